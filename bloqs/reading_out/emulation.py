@@ -62,7 +62,7 @@ def _least_parts(factors: Any, kernel: Floats, start: Floats, gap: float) -> tup
     """
     size, most = math.sqrt(start @ start), min(_MOST_STEPS, len(start) - 1)
     vectors, band = np.zeros((most + 1, len(start))), np.zeros((most + 1, most + 1))
-    vectors[0] = start / size
+    vectors[0], next_look = start / size, _PAST_THE_GAP
     for k in range(1, most + 1):
         w = vectors[k]
         w[:-1] = factors.solve(factors.solve(vectors[k - 1, :-1], trans="T"))
@@ -73,7 +73,8 @@ def _least_parts(factors: Any, kernel: Floats, start: Floats, gap: float) -> tup
         if not math.isfinite(band[k, k - 1]):
             raise NoProgressError("the matrix is singular to working precision")
         exhausted = band[k, k - 1] <= 1e-9 * abs(overlaps).max()
-        if k >= _PAST_THE_GAP or exhausted or k == most:
+        if k >= next_look or exhausted or k == most:
+            next_look = k + 1 + k // 4
             inverses, mixes = np.linalg.eigh(band[:k, :k])
             if exhausted or (inverses * gap**2 < 1).sum() >= _PAST_THE_GAP:
                 break

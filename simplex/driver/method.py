@@ -153,7 +153,8 @@ class Method:
             phases.bar(entering)
             return
         self.pivots.append(record)
-        phases.pivoted(row, ask.stalled, ask.vertex.rhs)
+        # A pinned variable never comes back, so it leaves with progress, though with no step.
+        phases.pivoted(row, ask.stalled and not ask.vertex.pinned[row], ask.vertex.rhs)
         self.steering.pivoted()
         self._on_pivot(record, ask)
 

@@ -29,6 +29,9 @@ _CLEAR = 300
 _TRIES, _SOUND_PIVOT = 8, 3e-3
 """So many columns are tried for a pivot that is this share of its column."""
 
+_SOUND_UNPINNING, _FAR = 0.1, 3
+"""Below this share of its column, a pinned pivot gives way to one that is so many times larger."""
+
 
 class ReadoutSubroutines(Iteration):
     """The revised simplex method with steepest-edge pricing and Harris's ratio test."""
@@ -44,6 +47,8 @@ class ReadoutSubroutines(Iteration):
         self._systems = Systems(vertex.basis, self._held.reader, lab.load_for_reading)
         self._cost = vertex.basic_cost * self._signs
         self._read: dict[int, tuple[Vector, float]] = {}
+        self._inverses: dict[int | None, Vector] = {}
+        self._unpinning = False
 
     def retune(self, tolerances: Tolerances) -> None:
         self._tolerances, self._failure = tolerances, ReadoutConstruction(tolerances).failure
@@ -103,12 +108,38 @@ class ReadoutSubroutines(Iteration):
             if self._confirmed(*offer) or not pivots:
                 if self.is_unbounded():
                     return self._entering
-                u = self._column(np.inf)
-                pivots.append((abs(u[self._row]).item() / float(np.linalg.norm(u)), offer))
+                if self._unpins():
+                    return self._entering
+                pivots.append((self._pivot_share(), offer))
                 if pivots[-1][0] >= _SOUND_PIVOT:
                     break
         self._confirmed(*max(pivots)[1])
         return self._entering
+
+    def _pivot_share(self) -> float:
+        u = self._column(np.inf)
+        return abs(u[self._row]).item() / float(np.linalg.norm(u))
+
+    def _unpins(self) -> bool:
+        """A pinned row blocks at once, so any column may take its place. Find a far sounder one."""
+        vertex, row, share = self.vertex, self._row, self._pivot_share()
+        if not vertex.pinned[row] or share >= _SOUND_UNPINNING:
+            return False
+        entries = (self._inverse_row(_PRICES) @ vertex.basis.all_columns)[vertex.candidates]
+        shares = np.abs(entries) / np.sqrt(self._held.weights[vertex.candidates])
+        if shares[best := np.argmax(shares)] < _FAR * share:
+            return False
+        self._entering = int(vertex.candidates[best])
+        self._reduced = vertex.cost[best] - self._cost @ self._column(_FIRST_LOOK)
+        self._unpinning = self._pivot_share() > share
+        return self._unpinning
+
+    def _inverse_row(self, residual: float) -> Vector:
+        """The leaving row of A_B⁻¹, read on from where it was left."""
+        unit = np.eye(1, len(self._cost), self._row)[0]
+        inverse = self._systems.solve_transposed(unit, residual, self._inverses.get(self._row))
+        self._inverses[self._row] = inverse
+        return inverse
 
     def _column(self, residual: float) -> Vector:
         """A_B⁻¹A_k for the entering column, read on from where it was left."""
@@ -120,6 +151,8 @@ class ReadoutSubroutines(Iteration):
         return u
 
     def is_unbounded(self) -> bool:
+        if self._unpinning:
+            return False
         held, delta = self._held, self._tolerances.delta
         finest = max(delta / 1e3, _FINEST)
         held.values = self._systems.solve(self.vertex.rhs, 10 * finest, held.values)
@@ -154,11 +187,10 @@ class ReadoutSubroutines(Iteration):
         """It also reads that row of the inverse, which carries the prices to the next vertex."""
         held, row, basis = self._held, self._row, self.vertex.basis
         assert row is not None
-        unit, u = np.eye(1, len(held.values), row)[0], self._column(np.inf)
-        inverse = self._systems.solve_transposed(unit, _PRICES)
+        u, inverse = self._column(np.inf), self._inverse_row(_PRICES)
         if abs(inverse @ basis.column(self._entering) - u[row]) > abs(u[row]) / 10:
             # The two disagree on the pivot, so a small singular value hid part of one.
-            inverse = self._systems.solve_transposed(unit, 1e-12, inverse)
+            inverse = self._inverse_row(1e-12)
             if self._read[self._entering][1] > _FINEST:
                 self._column(_FINEST)
                 return None if self.is_unbounded() else self.find_row()
