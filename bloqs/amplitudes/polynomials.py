@@ -101,12 +101,15 @@ def _interpolant(polynomial: Polynomial) -> Callable[[Floats], Floats]:
     values = np.fft.rfft(series, 2 * points).real
     slopes = np.fft.rfft(series * np.arange(len(series)), 2 * points).imag * np.pi / points
 
+    rise = np.diff(values)
+    cubes = slopes[:-1] + slopes[1:] - 2 * rise
+    pieces = np.column_stack([cubes, rise - slopes[:-1] - cubes, slopes[:-1], values[:-1]])
+
     def evaluate(angles: Floats) -> Floats:
         place = angles * (points / np.pi)
         i = np.minimum(place.astype(int), points - 1)
-        f, rise = place - i, values[i + 1] - values[i]
-        bend = (slopes[i] - rise) * (1 - f) - (slopes[i + 1] - rise) * f
-        return values[i] + f * (rise + (1 - f) * bend)
+        f, (a, b, c, d) = place - i, pieces.take(i, axis=0).T
+        return ((a * f + b) * f + c) * f + d
 
     return evaluate
 

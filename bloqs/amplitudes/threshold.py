@@ -114,9 +114,8 @@ class ThresholdTest(WiredBloq):
         return np.where((signs > 0) == self.above, 1 - wrong, wrong)
 
     def _signs(self, amplitudes: Floats) -> Floats:
-        return self.polynomial(
-            np.clip((amplitudes - self.threshold) / (1 + abs(self.threshold)), -1, 1)
-        )
+        shifted = (amplitudes - self.threshold) / (1 + abs(self.threshold))
+        return self.polynomial(np.minimum(np.maximum(shifted, -1), 1))
 
     @cached_property
     def _sign(self) -> AmplitudeAmplification:

@@ -22,7 +22,7 @@ from bloqs.building.tracing import Tape, Traced, value_of
 _COUNTS = tuple(i for i, name in enumerate(Cost._fields) if name != "rotation_t_count")
 _MOST_FORMS = 256
 
-_compiled: dict[type, list[Callable[[Bloq], Any]]] = defaultdict(list)
+_compiled: dict[Any, list[Callable[[Bloq], Any]]] = defaultdict(list)
 
 
 def _free(eps: Any) -> int:
@@ -31,18 +31,63 @@ def _free(eps: Any) -> int:
 
 def gate_counts(bloq: Bloq) -> Cost:
     """What `count` gives for a bloq with no symbols, except that rotations are not priced."""
-    forms = _compiled[type(bloq)]
+    return Cost._make(_run(_compiled[type(bloq)], bloq, lambda twin, cost: cost(twin)))
+
+
+def run_counts(run: "Shortened") -> tuple[Cost, int]:
+    """The `gate_counts` of `run.ran`, which is not built, and the rotations of `run.planned`."""
+    *counts, rotations = _run(_compiled[Shortened, type(run.planned)], run, _both)
+    return Cost._make(counts), rotations
+
+
+@attrs.frozen
+class Shortened:
+    """A subroutine whose `search` stopped early, so that its field `name` became `value`."""
+
+    planned: Any
+    name: str
+    value: Any
+
+    @property
+    def ran(self) -> Bloq:
+        search = attrs.evolve(self.planned.search, **{self.name: self.value})
+        return attrs.evolve(self.planned, search=search)
+
+
+def _both(run: Shortened, cost: Callable[[Bloq], Cost]) -> tuple[Any, ...]:
+    search = _changed(run.planned.search, run.name, run.value)
+    return *cost(_changed(run.planned, "search", search)), cost(run.planned).rotation_count
+
+
+def _changed(twin: Any, name: str, value: Any) -> Any:
+    """As `attrs.evolve`, with none of the conversions, which a traced value cannot take."""
+    other = _blank(type(twin))
+    for field in attrs.fields(type(twin)):
+        kept = getattr(twin, field.name)
+        object.__setattr__(other, field.name, value if field.name == name else kept)
+    return other
+
+
+def _blank(kind: type) -> Any:
+    blank: Any = object.__new__(kind)
+    if kind is not Shortened:
+        object.__setattr__(blank, "_attrs_cached_hash", None)
+    return blank
+
+
+def _run(forms: list[Any], given: Any, results: Callable[..., Any]) -> tuple[Any, ...]:
+    """The `results` by the first of `forms` that fits `given`, or else by a new one."""
     for place, form in enumerate(forms):
-        if (counts := form(bloq)) is not None:
+        if (counts := form(given)) is not None:
             if place:
                 forms.insert(0, forms.pop(place))
-            return Cost._make(counts)
+            return counts
     tape = Tape()
-    twin = _twin(tape, Traced(tape, "v0", bloq))
+    twin = _twin(tape, Traced(tape, "v0", given))
     traced = cache(lambda part: _traced_tally(tape, part, traced))
-    cost = traced(twin).cost
-    forms[:] = [tape.compile(cost), *forms[: _MOST_FORMS - 1]]
-    return Cost._make(map(value_of, cost))
+    found = results(twin, lambda bloq: traced(bloq).cost)
+    forms[:] = [tape.compile(found), *forms[: _MOST_FORMS - 1]]
+    return tuple(map(value_of, found))
 
 
 def _twin(tape: Tape, given: Traced) -> Any:
@@ -56,8 +101,7 @@ def _twin(tape: Tape, given: Traced) -> Any:
         tape.require(f"{given.name} is not None")
         return given
     tape.require(f"type({given.name}) is {tape.source(kind)}")
-    twin: Any = object.__new__(kind)
-    object.__setattr__(twin, "_attrs_cached_hash", None)
+    twin = _blank(kind)
     for field in attrs.fields(kind):
         part = tape.assign(f"{given.name}.{field.name}", getattr(value, field.name))
         if field.name == "rotation_eps":

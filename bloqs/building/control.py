@@ -108,7 +108,7 @@ class ControlledGate(WiredBloq):
 
 
 @frozen(slots=False, cache_hash=True)
-class _ControlledForeign(Bloq):
+class ControlledForeign(Bloq):
     """Another library's bloq under its own controlled form, with the control as first register."""
 
     bloq: Bloq
@@ -155,7 +155,7 @@ def _controlled_foreign(bloq: Bloq) -> Bloq:
             return ControlledGate(bloq)
         case Adjoint(subbloq=Add()):
             return controlled(bloq.subbloq).adjoint()
-    return WithControl(Opened(bloq)) if needs_opening(bloq) else _ControlledForeign(bloq)
+    return WithControl(Opened(bloq)) if needs_opening(bloq) else ControlledForeign(bloq)
 
 
 def _control_name(bloq: Bloq) -> str:

@@ -14,7 +14,7 @@ PARAMETERS = ("self", "c", "bb")
 
 def widths_of(bloq: Bloq) -> dict[str, Size]:
     """The qubits of each register of any bloq."""
-    if isinstance(bloq, WiredBloq):
+    if WiredBloq in type(bloq).__mro__:  # `isinstance` is slow on an abstract class.
         return bloq.widths
     return {register.name: as_size(register.total_bits()) for register in bloq.signature}
 

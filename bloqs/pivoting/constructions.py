@@ -11,6 +11,8 @@ from bloqs.building.counting import count_gates
 from bloqs.building.maths import Real, Size, check_size
 from bloqs.building.scalars import plain_constructors
 from bloqs.pivoting.data import RatioData
+from bloqs.search.existence import Exists
+from bloqs.search.finding import MinFinding
 
 RULES = ("dantzig", "random", "steepest-edge")
 
@@ -18,6 +20,21 @@ Stages = list[tuple[Bloq, Size]]
 
 Load = Callable[[Any], Any]
 """Gives the `PricingData` or the `EdgeData` of one set of columns, whichever class it is passed."""
+
+
+TYPICAL_SHARE = 0.05
+"""At an ordinary pivot, this share of the columns can enter, and of the rows can block."""
+
+
+def typical_run(bloq: Any, finds: bool = True) -> Bloq:
+    """A subroutine whose search stops where it typically would."""
+    search = bloq.search
+    if isinstance(search, Exists):
+        return evolve(bloq, search=search.with_repetitions(1)) if finds else bloq
+    plan = search.plan
+    schedule = plan.typical_minimum if isinstance(search, MinFinding) else plan.typical
+    marked = max(1, TYPICAL_SHARE * plan.size) if finds else 0
+    return evolve(bloq, search=search.with_schedule(schedule(marked)))
 
 
 @plain_constructors
@@ -75,6 +92,10 @@ class Construction(abc.ABC):
     @abc.abstractmethod
     def ratio_stages(self, data: RatioData) -> Stages:
         """What choosing a row runs at worst."""
+
+    def typical_stages(self, load: Load, data: RatioData) -> Stages:
+        """A model of what an ordinary pivot runs. It needs sizes that are numbers."""
+        return [*self.pricing_stages(load), *self.ratio_stages(data)]
 
     def with_cheapest_split(self, loader: Callable[[int], Load], candidates: int) -> Self:
         """With the number of sets, a power of two, at which the T-count of pricing stops falling.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sympy import symbols
 
 from bloqs.building.examples import example
-from bloqs.building.maths import Real, Size, ceil
+from bloqs.building.maths import Real, Size, ceil, holds_symbols
 from bloqs.building.measurement import InTurn
 from bloqs.linear.qlsa import InvertibleMatrix
 from bloqs.loading.data import Entries
@@ -61,6 +61,7 @@ class SimplexIter(InTurn):
         rule: str = "dantzig",
         qram: bool = False,
         sets: Size | None = 1,
+        typical: bool = False,
         **tolerances: Real,
     ) -> "SimplexIter":
         """From sizes alone, which may be symbols.
@@ -70,6 +71,8 @@ class SimplexIter(InTurn):
             construction: "paper", "tuned" or "readout".
             rule, sets: See `Construction`. `sets=None` takes the cheapest number.
             qram: Whether the data sits in a qRAM.
+            typical: Whether it is a model of an ordinary pivot, in place of the worst case. Its
+                sizes must then be numbers.
             **tolerances: `eps`, `delta`, `t` and `failure_probability`.
         """
         plan = _construction(construction, rule, tolerances)
@@ -80,7 +83,11 @@ class SimplexIter(InTurn):
             return lambda kind: kind.from_sizes(part)
 
         plan = plan.with_cheapest_split(loader, n - m) if sets is None else evolve(plan, sets=sets)
-        return cls.from_construction(plan, loader(plan.sets), RatioData.from_sizes(sizes))
+        if not typical:
+            return cls.from_construction(plan, loader(plan.sets), RatioData.from_sizes(sizes))
+        if holds_symbols(sizes) or holds_symbols(plan):
+            raise ValueError("a typical iteration needs numbers, since its searches stop by them")
+        return cls(tuple(plan.typical_stages(loader(plan.sets), RatioData.from_sizes(sizes))))
 
     @classmethod
     def from_basis(

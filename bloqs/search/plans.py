@@ -66,6 +66,25 @@ class SearchPlan:
         """The dearest schedule: the iterations of each round."""
         return tuple(limit - 1 for limit in self.limits) * self.searches
 
+    def typical(self, marked: float) -> tuple[int, ...]:
+        """Rounds of mean length, until a hit among `marked` items is likelier than not."""
+        angle, missed, rounds = math.asin(math.sqrt(min(1, marked / self.size))), 1.0, []
+        for limit in self.limits:
+            rounds.append(limit // 2)
+            if angle:
+                # The mean of cos²((2j + 1)θ) over j below the limit (Lemma 2 of the reference).
+                missed *= 0.5 + math.sin(4 * limit * angle) / (4 * limit * math.sin(2 * angle))
+            if missed < 0.5:
+                break
+        return tuple(rounds)
+
+    def typical_minimum(self, marked: float) -> tuple[int, ...]:
+        """Each hit leaves a share 1/e of the better items, and the last search finds none."""
+        rounds: tuple[int, ...] = ()
+        while marked >= 1:
+            rounds, marked = rounds + self.typical(marked), marked / math.e
+        return rounds + self.typical(0)
+
     @cached_property
     def worst_totals(self) -> tuple[Size, Size]:
         """The rounds and the iterations of that schedule."""

@@ -1,6 +1,7 @@
 """The cost of one iteration from sizes alone, beside the classical operation counts."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 from simplex.model.result import SCHEMA, Costs
@@ -24,12 +25,14 @@ _SETTINGS = (
 
 @dataclass(frozen=True)
 class Estimate:
-    """One iteration, with every search at its worst-case length.
+    """One iteration, at worst and typically.
 
     Attributes:
+        cost: With every search at its worst-case length.
+        typical: A model of an ordinary pivot, whose searches stop early.
         settings: What was in force. The failure probability is that of this one iteration.
         classical: The paper's operation counts (Sec. 3), with every constant taken as 1.
-        hardware: What `simplex.hardware` gives.
+        hardware: What `simplex.hardware` gives for `cost`.
     """
 
     sizes: dict[str, float]
@@ -37,6 +40,7 @@ class Estimate:
     cost: Costs
     classical: dict[str, float]
     hardware: dict[str, Any]
+    typical: Costs | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {"schema": SCHEMA, **asdict(self)}
@@ -65,7 +69,8 @@ def estimate(
     from simplex.api.physical import hardware
     from simplex.driver.ledger import Ledger
 
-    iteration = SimplexIter.from_shape(
+    build = partial(
+        SimplexIter.from_shape,
         **sizes,
         construction=chosen.construction,
         rule=chosen.pricing,
@@ -76,14 +81,20 @@ def estimate(
         t=chosen.t,
         failure_probability=chosen.failure_probability,
     )
-    ledger = Ledger()
-    for stage, times in iteration.stages:
-        ledger.charge(stage, cost(stage, RotationModel.named(chosen.synthesis)), times)
+
+    def totals(iteration: SimplexIter) -> Costs:
+        ledger, model = Ledger(), RotationModel.named(chosen.synthesis)
+        for stage, times in iteration.stages:
+            ledger.charge(type(stage).__name__, cost(stage, model), times)
+        return ledger.totals()
+
+    iteration = build()
+    worst, typical = totals(iteration), totals(build(typical=True))
     in_force = {name: getattr(chosen, name) for name in _SETTINGS} | {
         "split": 1 if chosen.construction == "readout" else iteration.stages[0][1]
     }
     classical = _classical(m, n, sizes["d_c"], chosen.pricing)
-    return Estimate(sizes, in_force, ledger.totals(), classical, hardware(ledger.totals()))
+    return Estimate(sizes, in_force, worst, classical, hardware(worst), typical)
 
 
 def sweep(

@@ -5,15 +5,14 @@ polynomials and of rounding, which is inside the budget of each subroutine.
 """
 
 import math
-from collections.abc import Callable
-from functools import singledispatchmethod
+from collections.abc import Callable, Hashable
+from functools import singledispatch
+from typing import Any, TypeVar
 
 import numpy as np
-from cachetools import LRUCache
 from qualtran import Bloq
 
 from bloqs import (
-    QLSA,
     AmplitudeEstimation,
     CanEnter,
     HadamardTest,
@@ -35,6 +34,8 @@ from simplex.algebra.vertex import Vertex
 from simplex.backends.machine import Machine
 from simplex.model.problem import Vector
 
+T = TypeVar("T")
+
 
 class AlgebraicMachine(Machine):
     """A backend that works from the tableau."""
@@ -42,110 +43,135 @@ class AlgebraicMachine(Machine):
     def __init__(self, basis: Basis, rng: np.random.Generator) -> None:
         super().__init__(basis, rng)
         self.tableau = Tableau(basis)
-        self._solutions: LRUCache = LRUCache(maxsize=4)
+        self._basis = basis
+        self._known: dict[Hashable, Any] = {}
+        self._known_for: tuple[object, object] = (None, None)
 
     def prepare_pivot(self, entering: int, row: int) -> Callable[[], None]:
         return self.tableau.prepare_pivot(entering, row)
 
     def amplitudes(self, bloq: Bloq, vertex: Vertex) -> Vector:
         """For each index, the amplitude that `bloq` makes, or that it estimates."""
-        return self._amplitudes(bloq, vertex)
+        return _amplitudes(bloq, vertex, self)
 
     def cost_ratios(self, vertex: Vertex) -> Vector:
         """c_k/‖A_k‖, as `EdgeData` holds it."""
         return self.tableau.costs(vertex)[0] / self.tableau.column_norms[vertex.candidates]
 
-    @singledispatchmethod
-    def _amplitudes(self, bloq: Bloq, vertex: Vertex) -> Vector:
-        raise TypeError(f"{bloq} has no emulation")
+    def entries(self, solver: Bloq, vertex: Vertex) -> Vector:
+        """The amplitudes of the rows in the state of a solver."""
+        x, square = self.solution(vertex)
+        if isinstance(solver, KernelSolver):
+            g = solver.strengths.greatest
+            return g / (1 + g * g * square) * x
+        return x / math.sqrt(square)
 
-    @_amplitudes.register
-    def _(self, bloq: MedianVote, vertex: Vertex) -> Vector:
-        assert isinstance(bloq.oracle, AmplitudeEstimation | NonDestructiveEstimation)
-        return self.amplitudes(bloq.oracle.prep, vertex)
+    def solution(self, vertex: Vertex) -> tuple[Vector, float]:
+        """A_B⁻¹v for the unit vector along `vertex.column`, and its squared norm."""
 
-    @_amplitudes.register
-    def _(self, bloq: AmplitudeEstimation, vertex: Vertex) -> Vector:
-        return self.amplitudes(bloq.prep, vertex)
+        def solve() -> tuple[Vector, float]:
+            x = vertex.basis.solve(vertex.column) / math.sqrt(vertex.column @ vertex.column)
+            return x, float(x @ x)
 
-    @_amplitudes.register
-    def _(self, bloq: HadamardTest, vertex: Vertex) -> Vector:
-        if isinstance(bloq.prep, KernelSolver):
-            inner = self._entries(bloq.prep, vertex)[[bloq.basis_state]]
-        else:
-            inner = self.amplitudes(bloq.prep, vertex)
-        return (1 - inner if bloq.negated else 1 + inner) / 2
+        return self.remembered(vertex.column, solve)
 
-    @_amplitudes.register
-    def _(self, bloq: RedCost, vertex: Vertex) -> Vector:
-        cost, implied = self.tableau.costs(vertex)
-        norms = np.hypot(self.tableau.edge_norms(vertex.candidates), cost)
+    def remembered(self, source: object, work: Callable[[], T], *more: Hashable) -> T:
+        """Many subroutines at one basis ask about the same `source`."""
+        basis = self._basis
+        if self._known_for[0] is not basis.matrix or self._known_for[1] is not basis.signs:
+            self._known, self._known_for = {}, (basis.matrix, basis.signs)
+        if (key := (id(source), *more)) not in self._known:
+            # Holding the source keeps its identity from being reused.
+            self._known[key] = work(), source
+        return self._known[key][0]
+
+
+@singledispatch
+def _amplitudes(bloq: Bloq, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    raise TypeError(f"{bloq} has no emulation")
+
+
+@_amplitudes.register
+def _(bloq: MedianVote, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    assert isinstance(bloq.oracle, AmplitudeEstimation | NonDestructiveEstimation)
+    return machine.amplitudes(bloq.oracle.prep, vertex)
+
+
+@_amplitudes.register
+def _(bloq: AmplitudeEstimation, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    return machine.amplitudes(bloq.prep, vertex)
+
+
+@_amplitudes.register
+def _(bloq: HadamardTest, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    if isinstance(bloq.prep, KernelSolver):
+        inner = machine.entries(bloq.prep, vertex)[[bloq.basis_state]]
+    else:
+        inner = machine.amplitudes(bloq.prep, vertex)
+    return (1 - inner if bloq.negated else 1 + inner) / 2
+
+
+@_amplitudes.register
+def _(bloq: RedCost, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    def work() -> Vector:
+        cost, implied = machine.tableau.costs(vertex)
+        norms = np.sqrt(machine.tableau.edge_norms(vertex.candidates) ** 2 + cost**2)
         return (cost - implied) / norms / (math.sqrt(2) if vertex.basic_cost.any() else 1)
 
-    @_amplitudes.register
-    def _(self, bloq: Overlap, vertex: Vertex) -> Vector:
-        if isinstance(bloq.solver, ApplyEncoding):
-            x, cost = self._solution(vertex), vertex.basic_cost
-            return np.array([cost @ x / np.linalg.norm(cost) / bloq.solver.encoding.alpha])
-        return self.tableau.costs(vertex)[1] / self.tableau.edge_norms(vertex.candidates)
+    return machine.remembered(vertex, work)
 
-    @_amplitudes.register
-    def _(self, bloq: ApplyEncoding, vertex: Vertex) -> Vector:
-        columns, tableau = vertex.candidates, self.tableau
-        return tableau.edge_norms(columns) / tableau.column_norms[columns] / bloq.encoding.alpha
 
-    @_amplitudes.register
-    def _(self, bloq: SolveColumns, vertex: Vertex) -> Vector:
-        weights = self.tableau.column_norms[vertex.candidates]
-        each = self.amplitudes(bloq.attempt, vertex)
-        return np.array([np.linalg.norm(weights * each) / np.linalg.norm(weights)])
+@_amplitudes.register
+def _(bloq: Overlap, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    if isinstance(bloq.solver, ApplyEncoding):
+        x, cost = machine.solution(vertex)[0], vertex.basic_cost
+        return np.array([cost @ x / np.linalg.norm(cost) / bloq.solver.encoding.alpha])
+    return machine.tableau.costs(vertex)[1] / machine.tableau.edge_norms(vertex.candidates)
 
-    @_amplitudes.register
-    def _(self, bloq: SelectAmplitude, vertex: Vertex) -> Vector:
-        return self._entries(bloq.prep, vertex)
 
-    @_amplitudes.register
-    def _(self, bloq: KernelSolver, vertex: Vertex) -> Vector:
-        x = bloq.strengths.greatest * self._solution(vertex)
-        return np.array([1 / (1 + x @ x)])
+@_amplitudes.register
+def _(bloq: ApplyEncoding, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    columns, tableau = vertex.candidates, machine.tableau
+    return tableau.edge_norms(columns) / tableau.column_norms[columns] / bloq.encoding.alpha
 
-    @_amplitudes.register
-    def _(self, bloq: KernelCost, vertex: Vertex) -> Vector:
-        cost, implied = self.tableau.costs(vertex)
-        g = (
-            np.array(bloq.solver.strengths.values)[:, None]
-            / self.tableau.column_norms[vertex.candidates]
-        )
-        damping = (1 + (g * self.tableau.edge_norms(vertex.candidates)) ** 2) * np.hypot(
-            1, g * cost
-        )
-        return (g * (cost - implied) / damping).T.ravel()
 
-    @_amplitudes.register
-    def _(self, bloq: SelectListed, vertex: Vertex) -> Vector:
-        mix, (rows, signs) = bloq.prep, np.asarray(vertex.watched).T
-        if not isinstance(mix, AfterStep):
-            return signs * self._entries(mix, vertex)[rows]
-        x, u = self._entries(mix.solution, vertex.for_rhs), self._entries(mix.direction, vertex)
-        return signs * (x - mix.step * u)[rows] / (1 + mix.step)
+@_amplitudes.register
+def _(bloq: SolveColumns, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    weights = machine.tableau.column_norms[vertex.candidates]
+    each = machine.amplitudes(bloq.attempt, vertex)
+    return np.array([np.linalg.norm(weights * each) / np.linalg.norm(weights)])
 
-    def _entries(self, solver: Bloq, vertex: Vertex) -> Vector:
-        """The amplitudes of the rows in the state of a solver."""
-        x = self._solution(vertex)
-        if isinstance(solver, QLSA):
-            return x / np.linalg.norm(x)
-        assert isinstance(solver, KernelSolver)
-        x = solver.strengths.greatest * x
-        return x / (1 + x @ x)
 
-    def _solution(self, vertex: Vertex) -> Vector:
-        """Many subroutines of an iteration ask about the same two vectors."""
-        key = id(vertex.column), id(vertex.basis.matrix), vertex.basis.signs.tobytes()
-        if key not in self._solutions:
-            x = vertex.basis.solve(vertex.column) / np.linalg.norm(vertex.column)
-            # Holding the arrays keeps their identities from being reused.
-            self._solutions[key] = x, vertex.column, vertex.basis.matrix
-        return self._solutions[key][0]
+@_amplitudes.register
+def _(bloq: SelectAmplitude, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    return machine.entries(bloq.prep, vertex)
+
+
+@_amplitudes.register
+def _(bloq: KernelSolver, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    return np.array([1 / (1 + bloq.strengths.greatest**2 * machine.solution(vertex)[1])])
+
+
+@_amplitudes.register
+def _(bloq: KernelCost, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    tableau, strengths = machine.tableau, bloq.solver.strengths
+
+    def work() -> Vector:
+        cost, implied = tableau.costs(vertex)
+        g = np.array(strengths.values)[:, None] / tableau.column_norms[vertex.candidates]
+        edges = g * tableau.edge_norms(vertex.candidates)
+        return (g * (cost - implied) / ((1 + edges**2) * np.sqrt(1 + (g * cost) ** 2))).T.ravel()
+
+    return machine.remembered(vertex, work, strengths)
+
+
+@_amplitudes.register
+def _(bloq: SelectListed, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    mix, (rows, signs) = bloq.prep, np.asarray(vertex.watched).T
+    if not isinstance(mix, AfterStep):
+        return signs * machine.entries(mix, vertex)[rows]
+    x, u = machine.entries(mix.solution, vertex.for_rhs), machine.entries(mix.direction, vertex)
+    return signs * (x - mix.step * u)[rows] / (1 + mix.step)
 
 
 def sign_test(predicate: Bloq) -> tuple[SignEstimator, bool, int]:

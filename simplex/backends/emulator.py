@@ -1,5 +1,6 @@
 """The emulator: amplitudes by linear algebra, and measurements drawn as the circuit gives them."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,8 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         return low if accepts_low else 1 - low
 
     def hit_chances(self, marking: MarkItems, accepted: Vector, iterations: Indices) -> Vector:
-        return np.sin((2 * iterations + 1) * np.arcsin(np.sqrt(min(1, accepted.mean())))) ** 2
+        angle = math.asin(math.sqrt(min(1, accepted.sum() / len(accepted))))
+        return np.sin((2 * iterations + 1) * angle) ** 2
 
     def hit_odds(self, marking: MarkItems, accepted: Vector, iterations: int) -> Vector:
         return accepted

@@ -33,20 +33,20 @@ class Exact(AlgebraicMachine):
         low = position(self.amplitudes(sign.estimation.prep, vertex), sign.bits) < sign.threshold
         return low == accepts_low
 
-    def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, Exists]:
-        return bool(self.accepts(search.predicate, vertex).any()), search
+    def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, None]:
+        return bool(self.accepts(search.predicate, vertex).any()), None
 
-    def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, QSearch]:
+    def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, None]:
         items = np.flatnonzero(self.accepts(search.predicate, vertex))
-        return Hit(int(self.rng.choice(items))) if len(items) else None, search
+        return Hit(int(self.rng.choice(items))) if len(items) else None, None
 
     def measure(self, vote: Estimator, vertex: Vertex) -> int:
         return round(position(self.amplitudes(vote, vertex), vote.widths["value"])[0])
 
-    def minimum(self, search: MinFinding, vertex: Vertex) -> tuple[Hit | None, MinFinding]:
+    def minimum(self, search: MinFinding, vertex: Vertex) -> tuple[Hit | None, None]:
         oracle = search.oracle
         if isinstance(oracle, RatioOracle):
-            return self._least_ratio(oracle, vertex), search
+            return self._least_ratio(oracle, vertex), None
         if isinstance(oracle, SteepestEdgePrice):
             prices = np.subtract(*self.tableau.costs(vertex)) / self.tableau.edge_norms(
                 vertex.candidates
@@ -56,7 +56,7 @@ class Exact(AlgebraicMachine):
             assert isinstance(oracle, MedianVote)
             values, zero = position(self.amplitudes(oracle, vertex), oracle.widths["value"]), 0
         best = Hit(int(values.argmin()), zero + math.floor(values.min()))
-        return best if best.value < search.start else None, search
+        return best if best.value < search.start else None, None
 
     def _least_ratio(self, oracle: RatioOracle, vertex: Vertex) -> Hit | None:
         step = math.pi / 2**oracle.sine.bits

@@ -24,6 +24,9 @@ from simplex.model.standard_form import Indices, Mask
 
 Estimator = MedianVote | AmplitudeEstimation
 
+Stop = tuple[str, Any] | None
+"""The field of a search that says how long it ran, with its value; `None` for the worst case."""
+
 
 class OutOfReachError(Exception):
     """The backend cannot run this subroutine. The message says what to loosen."""
@@ -37,7 +40,7 @@ class Hit(NamedTuple):
 
 
 class Machine(abc.ABC):
-    """Runs a search, and returns what was measured with the bloq of the schedule that ran."""
+    """Runs a search, and returns what was measured with where it stopped."""
 
     needs_data: ClassVar[bool] = False
     """Whether the bloqs must hold their data. A shape costs the same and is quicker to build."""
@@ -46,13 +49,13 @@ class Machine(abc.ABC):
         self.rng = rng
 
     @abc.abstractmethod
-    def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, Exists]: ...
+    def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, Stop]: ...
 
     @abc.abstractmethod
-    def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, QSearch]: ...
+    def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, Stop]: ...
 
     @abc.abstractmethod
-    def minimum(self, search: MinFinding, vertex: Vertex) -> tuple[Hit | None, MinFinding]: ...
+    def minimum(self, search: MinFinding, vertex: Vertex) -> tuple[Hit | None, Stop]: ...
 
     @abc.abstractmethod
     def measure(self, vote: Estimator, vertex: Vertex) -> int: ...
@@ -133,24 +136,21 @@ class SamplingMachine(Machine):
     def zero_count_chance(self, search: Exists, accepted: Vector) -> float:
         """The probability that one of its estimates is zero."""
 
-    def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, Exists]:
+    def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, Stop]:
         zero = self.zero_count_chance(
             search, self.acceptance(search.predicate, search.size, vertex)
         )
-        nonzero = np.flatnonzero(self.rng.random(search.repetitions) >= zero)
-        return (
-            (True, search.with_repetitions(int(nonzero[0]) + 1))
-            if len(nonzero)
-            else (False, search)
-        )
+        (nonzero,) = (self.rng.random(search.repetitions) >= zero).nonzero()
+        runs = int(nonzero[0]) + 1 if len(nonzero) else search.repetitions
+        return bool(len(nonzero)), ("repetitions", runs)
 
-    def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, QSearch]:
+    def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, Stop]:
         schedule: list[int] = []
         accepted = self.acceptance(search.predicate, search.plan.size, vertex)
         item = self._rounds(search, accepted, schedule)
-        return None if item is None else Hit(item), search.with_schedule(schedule)
+        return None if item is None else Hit(item), ("schedule", tuple(schedule))
 
-    def minimum(self, search: MinFinding, vertex: Vertex) -> tuple[Hit | None, MinFinding]:
+    def minimum(self, search: MinFinding, vertex: Vertex) -> tuple[Hit | None, Stop]:
         values = self.values(search, vertex)
         schedule: list[int] = []
         best, threshold = None, search.start
@@ -161,7 +161,7 @@ class SamplingMachine(Machine):
             words, chances = values.outcomes_before(item, threshold)
             threshold = int(words[self._draw(chances)])
             best = Hit(item, threshold)
-        return best, search.with_schedule(schedule)
+        return best, ("schedule", tuple(schedule))
 
     def measure(self, vote: Estimator, vertex: Vertex) -> int:
         words, chances = self.estimates(vote, vertex)
@@ -172,12 +172,12 @@ class SamplingMachine(Machine):
         limits = _limits(search.plan)
         iterations = (self.rng.random(len(limits)) * limits).astype(int)
         chances = self.hit_chances(search.marking, accepted, iterations)
-        hits = np.flatnonzero(self.rng.random(len(iterations)) < chances)
+        (hits,) = (self.rng.random(len(iterations)) < chances).nonzero()
         schedule += iterations[: hits[0] + 1 if len(hits) else None].tolist()
         return (
             self._draw(self.hit_odds(search.marking, accepted, schedule[-1])) if len(hits) else None
         )
 
     def _draw(self, odds: Vector) -> int:
-        totals = np.cumsum(odds)
-        return int(np.searchsorted(totals, self.rng.random() * totals[-1], side="right"))
+        totals = odds.cumsum()
+        return int(totals.searchsorted(self.rng.random() * totals[-1], side="right"))

@@ -21,27 +21,26 @@ NEGLIGIBLE = 1e-18
 
 _ENUMERATED_BITS = 5
 _FEW = 200
+_TINY = 1e-100
 _ENVELOPE = 3.4
 """No outcome is likelier than this many times its share of a rounded Cauchy distribution."""
 
 
 def position(amplitudes: Vector, bits: int) -> Vector:
-    return np.arcsin(np.minimum(np.abs(amplitudes), 1)) / np.pi * 2.0**bits
+    return np.arcsin(np.minimum(np.abs(amplitudes), 1)) * (2.0**bits / np.pi)
 
 
-def outcome_chance(outcomes: Any, positions: Vector, bits: int) -> Vector:
+def outcome_chance(outcomes: Any, positions: Any, bits: int) -> Vector:
     """The probability of each folded outcome."""
     size = 2.0**bits
-    offset = np.sin(np.pi * (positions - np.round(positions)))
-
-    def kernel(x: Vector) -> Vector:
-        x = x - size * np.round(x / size)
-        spread = size * np.sin(np.pi * x / size)
-        return np.where(np.abs(x) < 1e-100, 1.0, offset / np.where(spread == 0, 1, spread)) ** 2
-
-    inner = (outcomes > 0) & (outcomes < size / 2)
-    chances = kernel(outcomes - positions) + inner * kernel(outcomes + positions)
-    return chances * (outcomes <= size / 2)
+    offset = np.sin(np.pi * (positions - np.rint(positions))) / size
+    # Both kernels are taken the short way round, where a small angle keeps its digits.
+    own, mirrored = outcomes - positions, outcomes + positions
+    mirrored = np.minimum(mirrored, size - mirrored)
+    inner, exact = (outcomes > 0) & (outcomes < size / 2), np.abs(own) < _TINY
+    own = offset / np.sin(np.pi / size * (own + exact)) + exact
+    mirrored = inner * offset / np.sin(np.pi / size * np.maximum(mirrored, _TINY))
+    return (own * own + mirrored * mirrored) * (outcomes <= size / 2)
 
 
 def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
@@ -59,28 +58,37 @@ def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
 
 def chance_below(threshold: Any, positions: Vector, bits: int) -> Vector:
     """The probability that the folded outcome is below `threshold`."""
-    size = 2.0**bits
-    threshold = np.broadcast_to(np.asarray(threshold, dtype=float), positions.shape)
+    size, threshold = 2.0**bits, np.asarray(threshold, dtype=float)
     if bits <= _ENUMERATED_BITS:
         outcomes = np.arange(size / 2 + 1)
         chances = outcome_chance(outcomes, positions[:, None], bits)
-        return np.minimum(1, (chances * (outcomes < threshold[:, None])).sum(axis=1))
-    weight = np.sin(np.pi * (positions - np.round(positions))) ** 2
-    inside = np.clip(threshold, 1, size / 2)
+        return np.minimum(1, (chances * (outcomes < threshold[..., None])).sum(axis=1))
+    weight = np.sin(np.pi * (positions - np.rint(positions))) ** 2
+    inside = np.minimum(np.maximum(threshold, 1), size / 2)
     above = inside > positions
-    nearest = np.where(above, inside - positions, positions - inside + 1)
-    near, far = _tail(np.array([nearest, positions + inside]), size)
-    chances = np.where(above, 1 - weight * (near + far), weight * (near - far))
-    return np.where(threshold <= 0, 0, np.where(threshold > size / 2, 1, np.clip(chances, 0, 1)))
+    nearest = np.abs(inside - positions) + ~above
+    near, far = _tail(np.array([nearest, positions + inside]), bits)
+    chances = above + weight * (np.where(above, -near, near) - far)
+    return np.minimum(np.maximum(chances, threshold > size / 2), threshold > 0)
 
 
-def _tail(x: Vector, size: float) -> Vector:
-    """H with H(x) − H(x + 1) = 1/(M·sin(πx/M))², and H(M + 1 − x) = −H(x).
+def _tail(x: Vector, bits: int) -> Vector:
+    """H with H(x) − H(x + 1) = 1/(M·sin(πx/M))², and H(M + 1 − x) = −H(x)."""
+    places, smooth = _smooth_tail(bits)
+    mirror = 2.0**bits + 1 - x
+    near = np.minimum(x, mirror)
+    total = _trigamma(near) + np.interp(near, places, smooth)
+    return total * np.sign(mirror - x) / np.pi**2
 
-    The two poles are summed exactly, and the smooth rest by Euler and Maclaurin, to about M⁻⁵.
+
+@lru_cache(maxsize=64)
+def _smooth_tail(bits: int) -> tuple[Vector, Vector]:
+    """A table of π²H less its pole at zero, up to the middle. Between its points it errs by 1e-10.
+
+    The other pole is summed exactly, and the rest by Euler and Maclaurin, to about M⁻⁵.
     """
-    mirrored = x > (size + 1) / 2
-    x = np.where(mirrored, size + 1 - x, x)
+    size = 2.0**bits
+    x = np.linspace(0, (size + 1) / 2, 1 + 2 ** max(6, 16 - bits // 2))
     step, far = np.pi / size, 1 / (size + 0.5 - x)
     z = step * (x - 0.5)
     # Near zero the closed forms cancel, and their series do not.
@@ -92,15 +100,15 @@ def _tail(x: Vector, size: float) -> Vector:
     )
     slope = np.where(tiny, z / 15, inverse**3 - cotangent * (1 + cotangent * cotangent))
     smooth = step * (smooth + step * step * slope / 12) + far * (1 - far * far / 12)
-    total = _trigamma(x) + smooth - _far_trigamma(size + 1 - x)
-    return np.where(mirrored, -total, total) / np.pi**2
+    return x, smooth - _far_trigamma(size + 1 - x)
 
 
 def _trigamma(x: Vector) -> Vector:
     """Σ 1/(x + k)² over k ≥ 0. SciPy's is quicker for a few values, and slower for many."""
     if x.size < _FEW:
         return zeta(2, x)
-    return _far_trigamma(x + 8) + sum(1 / np.square(x + k) for k in range(8))
+    shifted = x + np.arange(8).reshape(-1, *[1] * x.ndim)
+    return _far_trigamma(x + 8) + (1 / (shifted * shifted)).sum(axis=0)
 
 
 def _far_trigamma(x: Vector) -> Vector:
@@ -127,9 +135,10 @@ def reach(votes: int, bits: int) -> int:
 
 def median_below(threshold: int, positions: Vector, bits: int, votes: int) -> Vector:
     """The probability that most of `votes` estimates are below `threshold`."""
-    chances = (positions < threshold).astype(float)
-    near = np.abs(positions - threshold) <= reach(votes, bits) + 1
-    if near.any():
+    gaps = positions - (threshold - 0.5)
+    chances = (gaps < 0).astype(float)
+    (near,) = (np.abs(gaps) <= reach(votes, bits) + 0.5).nonzero()
+    if len(near):
         chances[near] = majority_chance(chance_below(threshold, positions[near], bits), votes)
     return chances
 
@@ -141,8 +150,10 @@ def median_outcomes(positions: Vector, bits: int, votes: int) -> tuple[Indices, 
     outcomes = first[:, None] + np.arange(min(2 * steps, 2 ** (bits - 1) + 1))
     start = chance_below(first, positions, bits)
     chances = outcome_chance(outcomes, positions[:, None], bits)
-    below = np.clip(np.cumsum(np.column_stack([start, chances]), axis=1), 0, 1)
+    below = np.minimum(np.concatenate([start[:, None], chances], axis=1).cumsum(axis=1), 1)
     # Each tail is taken from its own end, so that small probabilities keep their digits.
     upper = below > 0.5
     tails = majority_chance(np.where(upper, 1 - below, below), votes)
-    return outcomes, np.maximum(0, np.diff(np.where(upper, -tails, tails)) + np.diff(upper))
+    tails[upper] *= -1
+    crossed = upper[:, 1:] != upper[:, :-1]
+    return outcomes, np.maximum(0, tails[:, 1:] - tails[:, :-1] + crossed)

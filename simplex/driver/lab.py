@@ -49,7 +49,7 @@ class Lab:
 
     def charge(self, run: Run) -> int:
         spent = run.priced(self._model)
-        self.ledger.charge(run.bloq, spent, run.times)
+        self.ledger.charge(run.name, spent, run.times)
         return run.times * spent.t_count
 
     def totals(self) -> Costs:

@@ -6,35 +6,43 @@ from typing import NamedTuple
 from qualtran import Bloq
 
 from bloqs import Cost
-from bloqs.building.compiling import gate_counts
+from bloqs.building.compiling import Shortened, gate_counts, run_counts
 from bloqs.building.counting import Pricer
 from bloqs.building.synthesis import with_rotation_eps
 from simplex.model.result import Costs
 
 
 class Run(NamedTuple):
-    """A subroutine over the schedule that ran, the precision of its rotations, and its shots."""
+    """A subroutine as it ran, its counts, the precision of its rotations, and its shots."""
 
-    bloq: Bloq
+    bloq: Bloq | Shortened
+    counts: Cost
     rotation_eps: float
     times: int = 1
-    counts: Cost | None = None
-    """Those of `bloq`, if they are at hand."""
 
     @classmethod
-    def within(cls, error: float, ran: Bloq, planned: Bloq | None = None) -> "Run":
-        """Synthesis errors sum to `error` over `planned`, the longest schedule that could run."""
-        counts = gate_counts(planned or ran)
-        return cls(ran, error / (counts.rotation_count or 1), 1, None if planned else counts)
+    def within(cls, error: float, bloq: Bloq | Shortened, times: int = 1) -> "Run":
+        """Synthesis errors sum to `error` over the longest schedule that could have run."""
+        if isinstance(bloq, Shortened):
+            counts, rotations = run_counts(bloq)
+        else:
+            counts = gate_counts(bloq)
+            rotations = counts.rotation_count
+        return cls(bloq, counts, error / (rotations or 1), times)
+
+    @property
+    def name(self) -> str:
+        return type(self.bloq.planned if isinstance(self.bloq, Shortened) else self.bloq).__name__
 
     def priced(self, model: Pricer) -> Cost:
         """The cost of `fitted`, without building it."""
-        counts = self.counts or gate_counts(self.bloq)
+        counts = self.counts
         return counts._replace(rotation_t_count=counts.rotation_count * model(self.rotation_eps))
 
     @property
     def fitted(self) -> Bloq:
-        return with_rotation_eps(self.bloq, self.rotation_eps)
+        ran = self.bloq.ran if isinstance(self.bloq, Shortened) else self.bloq
+        return with_rotation_eps(ran, self.rotation_eps)
 
 
 class Ledger:
@@ -46,8 +54,7 @@ class Ledger:
         self._by_subroutine: Counter[str] = Counter()
         self._calls: Counter[str] = Counter()
 
-    def charge(self, bloq: Bloq, spent: Cost, times: int = 1) -> None:
-        subroutine = type(bloq).__name__
+    def charge(self, subroutine: str, spent: Cost, times: int = 1) -> None:
         self._by_subroutine[subroutine] += times * spent.t_count
         self._calls[subroutine] += times
         self._toffolis += times * spent.toffoli_count

@@ -20,6 +20,7 @@ from simplex.driver.proofs import Leeway
 from simplex.driver.readout import ReadoutSubroutines
 from simplex.driver.steering import Steering
 from simplex.driver.subroutines import Iteration
+from simplex.driver.sure import SureSubroutines
 from simplex.driver.tuned import TunedSubroutines
 from simplex.model.problem import Problem, Vector
 from simplex.model.result import INTERRUPTED, Pivot, Status
@@ -30,6 +31,7 @@ SUBROUTINES: dict[str, Callable[[Lab, Vertex, Tolerances], Iteration]] = {
     "tuned": TunedSubroutines,
     "readout": ReadoutSubroutines,
 }
+_ON_LONG_PATHS = SUBROUTINES | {"tuned": SureSubroutines}
 
 _REPAIRS_AT_FINEST = 3
 
@@ -60,9 +62,9 @@ class Method:
         on_pivot: Callable[[Pivot, Iteration], object],
     ) -> None:
         self._basis, self._lab, self._on_pivot = basis, lab, on_pivot
-        self.leeway = Leeway(form, lab.settings)
-        self._phases = Phases(form, basis, lab.machine.rng, lab.settings.construction == "readout")
-        self.steering = Steering(lab.settings)
+        self.leeway, self._construction = Leeway(form, lab.settings), lab.settings.construction
+        self._phases = Phases(form, basis, lab.machine.rng, self._construction == "readout")
+        self.steering = Steering(lab.settings, len(form.rhs))
         self.pivots: list[Pivot] = []
         self.failed_checks = self.classical_solves = 0
         self._iterations = self._spare_repairs = 0
@@ -105,17 +107,27 @@ class Method:
             if ask.is_unbounded() or (row := ask.find_row()) is None:
                 return entering
             self._pivot(entering, row, ask)
+            if self.steering.wants_check:
+                self._undo_drift()
             if self._phases.finished and self.steering.chooses_delta:
                 self._phases.go_on()
                 self.steering.became_feasible()
         return None
+
+    def _undo_drift(self) -> None:
+        """The further a point strays outside, the more of the path phase I loses."""
+        check = self.check()
+        if (check.broken & ~self._phases.infeasible).any():
+            self.failed_checks += 1
+            self.steering.tighten_delta(lasting=True)
+        self._phases.start(check)
 
     def _column(self, ask: Iteration) -> int | None:
         self._check_limits(pivoting=True)
         return ask.find_column()
 
     def _subroutines(self, tolerances: Tolerances) -> Iteration:
-        kind = SUBROUTINES[self._lab.settings.construction]
+        kind = (_ON_LONG_PATHS if self.steering.is_long else SUBROUTINES)[self._construction]
         return kind(self._lab, self._phases.vertex(), tolerances)
 
     def _next_tolerances(self) -> Tolerances:
@@ -125,9 +137,8 @@ class Method:
 
     def _tolerances(self, iteration: int) -> Tolerances:
         failure, now = self._lab.settings.failure_probability, self.steering
-        return Tolerances(
-            now.epsilon, now.delta, self._lab.settings.t, failure * failure_share(iteration)
-        )
+        failure *= failure_share(iteration)
+        return Tolerances(now.epsilon, now.delta, self._lab.settings.t, failure)
 
     def _check_limits(self, pivoting: bool) -> None:
         settings = self._lab.settings

@@ -9,6 +9,11 @@ from simplex.model.settings import FINEST_DELTA, FINEST_EPSILON, Settings
 _STEP, _GIVEN_STEP = 4, 10
 _FIRST_LOOSENING = 16
 
+_LONG = 2500
+"""A path is long beyond a pivot for each row, and so many more."""
+
+_LONG_DELTA, _FEWEST_BETWEEN = 1e-8, 500
+
 
 def starting_settings(settings: Settings, rows: int) -> Settings:
     """With δ no coarser than suits the construction at this size, if the solve chooses it."""
@@ -27,19 +32,36 @@ class Steering:
     user gave only ever falls, and with the paper's construction ε then has no ladder. Reading out
     costs only the logarithm of a tolerance, so it never has one.
 
+    On a long path, coarse pivots are undoing each other's work. Then δ falls to a fine value and
+    stays there, and the point is checked now and then.
+
     Attributes:
         epsilon, delta: Those of the next subroutines.
         least_epsilon: The foot of the ladder.
         chooses_delta: Whether δ is the solve's to choose.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, rows: int) -> None:
         self._settings, self.chooses_delta = settings, "delta" in settings.adaptive
         self._chooses_epsilon = "epsilon" in settings.adaptive
         self.least_epsilon = settings.epsilon
         self.epsilon = self._ladder[0]
         self.delta = self._usual_delta = settings.delta
         self._was_feasible = False
+        self._rows, self._overdue = rows, -(rows + _LONG)
+
+    @property
+    def is_long(self) -> bool:
+        return self._overdue > 0
+
+    @property
+    def wants_check(self) -> bool:
+        return self._watches and (self._overdue - 1) % max(self._rows, _FEWEST_BETWEEN) == 0
+
+    @property
+    def _watches(self) -> bool:
+        """Reading out is fine from the start, and is told nothing on the way."""
+        return self.is_long and self.chooses_delta and self._settings.construction != "readout"
 
     @property
     def _ladder(self) -> list[float]:
@@ -57,6 +79,10 @@ class Steering:
     def pivoted(self) -> None:
         ladder = self._ladder
         self.epsilon = min((rung for rung in ladder if rung > self.epsilon), default=ladder[0])
+        self._overdue += 1
+        if self._watches:
+            fine = max(_LONG_DELTA, _finest_delta(self._settings))
+            self._usual_delta = min(self._usual_delta, fine)
         self.delta = self._usual_delta
 
     def changed_phase(self) -> None:
@@ -73,7 +99,7 @@ class Steering:
         self._loosen(_STEP)
 
     def _loosen(self, factor: float) -> None:
-        if self.chooses_delta:
+        if self.chooses_delta and not self.is_long:
             self.delta = self._usual_delta = min(self._settings.delta, self._usual_delta * factor)
 
     def tighten_epsilon(self) -> bool:

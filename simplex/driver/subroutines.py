@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from bloqs import Exists, FindColumn, QSearch, RatioData, SimplexIter, SteepestEdgePrice
+from bloqs.building.compiling import Shortened
 from bloqs.linear.estimates import Estimate
 from bloqs.pivoting.constructions import Construction, Load, Tolerances
 from bloqs.pivoting.data import Sizes
@@ -140,10 +141,10 @@ class Subroutines(Iteration, Generic[C]):
             outcome = machine.find(search, vertex)
         else:
             outcome = machine.minimum(search, vertex)
-        measured, ran = outcome
+        measured, stop = outcome
         # The precision of the rotations is fixed before the schedule is known.
         error = self.construction.failure / FAILURE_SHARES
-        self._charge(Run.within(error, evolve(bloq, search=ran), bloq))
+        self._charge(Run.within(error, Shortened(bloq, *stop) if stop else bloq))
         return measured
 
     def measure(self, bloq: Estimate, vertex: Vertex) -> float:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from qualtran import Bloq
@@ -33,15 +33,14 @@ class _Entry(NamedTuple):
 class TunedSubroutines(Subroutines[TunedConstruction]):
     """Each minimum is found by searches over a threshold that moves between them."""
 
+    _kind: ClassVar[type[TunedConstruction]] = TunedConstruction
     _column: int
     _leaving: _Entry
 
     def _construction(self, tolerances: Tolerances) -> TunedConstruction:
         # A simulator would have to hold the gradient's dozen qubits in superposition.
         gradient = not self.lab.machine.needs_data
-        return TunedConstruction(
-            tolerances, self.lab.settings.pricing, fit=False, gradient=gradient
-        )
+        return self._kind(tolerances, self.lab.settings.pricing, fit=False, gradient=gradient)
 
     def is_optimal(self) -> bool:
         hit = self._any_set(lambda load: self.construction.columns(load(EdgeData)).is_optimal())
@@ -52,16 +51,16 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
     def find_column(self) -> int | None:
         """Bisects the logarithm of the least amplitude, and keeps the last column found."""
         low, high = self.construction.threshold_range
-        for _ in range(self.construction.refinements):
+        for contrast in self.construction.contrasts:
             threshold = math.sqrt(low * high)
-            if (hit := self._any_set(partial(self._better, threshold))) is None:
+            if (hit := self._any_set(partial(self._better, threshold, contrast))) is None:
                 high = threshold
             else:
                 low, self._column = threshold, hit
         return self._take(self._column)
 
-    def _better(self, threshold: float, load: Load) -> FindColumn:
-        return self.construction.columns(load(EdgeData)).find_better(threshold)
+    def _better(self, threshold: float, contrast: float, load: Load) -> FindColumn:
+        return self.construction.better_columns(load(EdgeData)).find_better(threshold, contrast)
 
     def is_unbounded(self) -> bool:
         for width in self.construction.widths:

@@ -27,6 +27,7 @@ def measure(task):
     problem, started = simplex.read(netlib_file(name)), time.process_time()
     result = simplex.solve(problem, construction=construction)
     seconds, optimum = time.process_time() - started, float(known["objective"])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     highs = simplex.hardware(result.cost, problem)["highs_seconds"]
     error = abs(result.objective / optimum - 1) if result.status == "optimal" else float("nan")
     return {
@@ -42,7 +43,7 @@ def measure(task):
         "qubits": result.cost.logical_qubits,
         "cpu_seconds": f"{seconds:.1f}",
         "highs_seconds": f"{highs:.2g}",
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+        "megabytes": peak // 1024,
     }
 
 
@@ -63,6 +64,10 @@ def summary(rows):
         "Most qubits": f"{max(int(row['qubits']) for row in rows):,}",
         "`25fv47`": f"{timed['cpu_seconds']} s, {ratio:,.0f} times HiGHS",
         "Slowest": f"`{slowest['problem']}`, {float(slowest['cpu_seconds']):.0f} s",
+        "Over 3 minutes": ", ".join(
+            f"`{row['problem']}`" for row in rows if float(row["cpu_seconds"]) > 180
+        )
+        or "none",
         "Most memory": f"{max(int(row['megabytes']) for row in rows)} MB",
     }
 
@@ -93,6 +98,8 @@ def main():
         for construction in CHOICES["construction"]
         if construction != "readout" or int(known["standard_form_rows"]) <= MOST_READ_OUT
     ]
+    # The densest take longest, so they start first.
+    tasks.sort(key=lambda task: -int(task[2]["nonzeros"]))
     # Imports are not timed, so they happen before the fork.
     import_module("simplex.driver.run")
     with multiprocessing.get_context("fork").Pool(jobs, maxtasksperchild=1) as pool:

@@ -5,7 +5,7 @@ import math
 from attrs import frozen
 
 from bloqs.building.maths import Real
-from bloqs.pivoting.constructions import Construction, Load, Stages
+from bloqs.pivoting.constructions import Construction, Load, Stages, typical_run
 from bloqs.pivoting.data import EdgeData, PricingData, RatioData
 from bloqs.pivoting.paper.pricing import FindColumn, IsOptimal
 from bloqs.pivoting.paper.ratios import FindRow, IsUnbounded
@@ -45,6 +45,11 @@ class PaperConstruction(Construction):
 
     def ratio_stages(self, data: RatioData) -> Stages:
         return [(self.is_unbounded(data), 1), (self.find_row(data), 1)]
+
+    def typical_stages(self, load: Load, data: RatioData) -> Stages:
+        """Every search succeeds, and the test of optimality does so on the first set."""
+        optimal, *others = super().typical_stages(load, data)
+        return [(typical_run(bloq), times) for bloq, times in [(optimal[0], 1), *others]]
 
 
 def papers_split(n: Real, m: Real, d: Real, d_c: Real, kappa: Real) -> int:

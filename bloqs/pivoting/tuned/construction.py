@@ -1,20 +1,26 @@
 """Which subroutines a tuned iteration runs, and at what widths."""
 
+import math
 from functools import cached_property
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from bloqs.building.maths import Real, larger
+from bloqs.building.maths import Real, larger, symbolic
 from bloqs.building.synthesis import fitted
-from bloqs.pivoting.constructions import Construction, Load, Stages
+from bloqs.pivoting.constructions import Construction, Load, Stages, typical_run
 from bloqs.pivoting.data import EdgeData, RatioData
-from bloqs.pivoting.tuned.pricing import GAIN, SENSITIVITY
+from bloqs.pivoting.paper.pricing import FindColumn
+from bloqs.pivoting.paper.ratios import FindRow
+from bloqs.pivoting.tuned.pricing import GAIN, SENSITIVITY, KernelPricing
 from bloqs.pivoting.tuned.proposals import ColumnProposals, RowProposals, norm_trials, rungs
 from bloqs.pivoting.tuned.ratios import GAIN as ROW_GAIN
+from bloqs.pivoting.tuned.ratios import KernelRatioTest
 from bloqs.search.finding import FAILURE_SHARES
 
 _TOP_RUNG = 0.4
-
+_ROUGH, _SHARP = (2.0, 2.0, 2.0), (2.0, 1.5, 1.3, 1.15, 1.1)
+_SHARP_FROM = 0.1
+"""From this ε up, sharp searches cost little beside the rest of a solve."""
 
 _COLUMN_WIDTH = GAIN * SENSITIVITY
 
@@ -54,10 +60,18 @@ class TunedConstruction(Construction):
         width = _COLUMN_WIDTH * (self.tolerances.eps if eps is None else eps)
         return ColumnProposals(data, width, self.gradient)
 
+    def better_columns(self, data: EdgeData) -> ColumnProposals:
+        """Those whose solver is fine enough for the least of `contrasts`."""
+        return self.columns(data, self.tolerances.eps * (min(self.contrasts) - 1))
+
     @property
-    def refinements(self) -> int:
-        """How many more searches look for a better column."""
-        return 0 if self.rule == "random" else 3
+    def contrasts(self) -> tuple[float, ...]:
+        """Those of the further searches, which look for a better column."""
+        if self.rule == "random":
+            return ()
+        eps = self.tolerances.eps
+        cheap = not symbolic(eps) and eps >= _SHARP_FROM
+        return _SHARP if cheap else _ROUGH
 
     @property
     def threshold_range(self) -> tuple[Real, Real]:
@@ -80,9 +94,9 @@ class TunedConstruction(Construction):
     def pricing_stages(self, load: Load) -> Stages:
         data, ladder = load(EdgeData), epsilon_ladder(self.tolerances.eps)
         stages: Stages = [(self.columns(data, eps).is_optimal(), self.sets) for eps in ladder]
-        if self.refinements:
-            better = self.columns(data).find_better(self.threshold_range[0])
-            stages.append((better, self.refinements * self.sets))
+        for contrast in self.contrasts:
+            better = self.better_columns(data).find_better(self.threshold_range[0], contrast)
+            stages.append((better, self.sets))
         return self._fitted(stages)
 
     def ratio_stages(self, data: RatioData) -> Stages:
@@ -90,8 +104,7 @@ class TunedConstruction(Construction):
         rows, g, steps = self.rows(data), data.system.sigma_max, self.MOST_STEPS
         watched = [(h, 1) for h in range(data.rows)] if data.system.has_data else None
         runs, finest = 1 + self.ATTEMPTS, self.precision(self.widths[-1])
-        trials = runs * norm_trials(data.system.kappa)
-        stages: Stages = [(rows.measure_norm(v, g), trials) for v in (data.column, data.rhs) if v]
+        stages = self._norm_stages(data)
         for place, width in enumerate(self.widths):
             rates = self.ATTEMPTS + (2 + 3 * steps if data.rhs else 0)
             stages += [
@@ -109,5 +122,63 @@ class TunedConstruction(Construction):
                 ]
         return self._fitted(stages)
 
+    def typical_stages(self, load: Load, data: RatioData) -> Stages:
+        """A coarse ε finds a column, and the coarsest width a row that no finer one replaces."""
+        own, rows, widths = self.tolerances, self.rows(data), self.widths
+        coarse = evolve(self, tolerances=evolve(own, eps=max(own.eps, _SHARP_FROM)))
+        edges, g = load(EdgeData), math.sqrt(data.system.sigma_min * data.system.sigma_max)
+        threshold, better = (
+            math.sqrt(math.prod(coarse.threshold_range)),
+            coarse.better_columns(edges),
+        )
+        watched = [(h, 1) for h in range(data.rows)] if data.system.has_data else None
+        searches: Stages = [
+            (coarse.columns(edges).is_optimal(), True),
+            *(
+                (better.find_better(threshold, c), i % 2 == 0)
+                for i, c in enumerate(coarse.contrasts)
+            ),
+            (rows.is_unbounded(g, widths[0], watched), True),
+        ]
+        stages: Stages = []
+        for vector in filter(None, (data.column, data.rhs)):
+            stages.append((rows.measure_norm(vector, g), 2 * norm_trials(data.system.kappa)))
+            stages += [(rows.measure_entry(vector, g, 0, self.precision(w)), 1) for w in widths]
+        if data.rhs:
+            searches += [
+                (rows.find_row(g, g, 0.5, w, watched, w == widths[0]), False) for w in widths
+            ]
+        # Rotations are fitted to the longest schedule, since no run knows its own in advance.
+        ran = [(typical_run(bloq, finds), 1) for bloq, finds in self._fitted(searches)]
+        return [*ran, *self._fitted(stages)]
+
+    def _norm_stages(self, data: RatioData) -> Stages:
+        rows, trials = self.rows(data), (1 + self.ATTEMPTS) * norm_trials(data.system.kappa)
+        vectors = filter(None, (data.column, data.rhs))
+        return [(rows.measure_norm(v, data.system.sigma_max), trials) for v in vectors]
+
     def _fitted(self, stages: Stages) -> Stages:
         return [(fitted(bloq, self.failure / FAILURE_SHARES, self.fit), n) for bloq, n in stages]
+
+
+@frozen(slots=False, cache_hash=True)
+class SureConstruction(TunedConstruction):
+    """Minimum finding with votes on the same solvers, for paths that proposals do not end."""
+
+    def best_column(self, data: EdgeData) -> FindColumn:
+        pricing = KernelPricing(data, self.tolerances.eps, self.failure, self.gradient)
+        return pricing.find_best(fit=self.fit)
+
+    def least_ratio(self, data: RatioData, for_u: Real, for_x: Real) -> FindRow:
+        own = self.tolerances
+        test = KernelRatioTest(data, own.delta, own.t, self.failure, self.gradient)
+        return test.find_row(for_u, for_x, own.delta, fit=self.fit)
+
+    def pricing_stages(self, load: Load) -> Stages:
+        data, own = load(EdgeData), self.tolerances
+        ladder = (evolve(self, tolerances=evolve(own, eps=eps)) for eps in epsilon_ladder(own.eps))
+        return [(rung.best_column(data), self.sets) for rung in ladder]
+
+    def ratio_stages(self, data: RatioData) -> Stages:
+        g = data.system.sigma_max
+        return [*self._fitted(self._norm_stages(data)), (self.least_ratio(data, g, g), 1)]

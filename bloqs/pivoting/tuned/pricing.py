@@ -162,15 +162,14 @@ class KernelPricing:
             QSearch.from_family(self.can_enter, self.cost.items, self.failure_probability)
         )
 
-    def find_best(self) -> FindColumn:
+    def find_best(self, *, fit: bool = True) -> FindColumn:
         """The least amplitude, which belongs to a column with at least 0.3 of the least r_k."""
         cost, width = self.cost, self._width
         estimate = AmplitudeEstimation.from_tolerance(HadamardTest(cost), width / 10, fit=False)
         start = _outcome(estimate.bits, (1 - 0.3 * width) / 2)
         error = estimate.ERROR_PROBABILITY
-        return FindColumn(
-            MinFinding.from_tolerance(estimate, cost.items, self.failure_probability, error, start)
-        )
+        budget = self.failure_probability, error, start
+        return FindColumn(MinFinding.from_tolerance(estimate, cost.items, *budget, fit=fit))
 
 
 @named()

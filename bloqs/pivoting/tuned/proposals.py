@@ -107,9 +107,10 @@ class ColumnProposals:
     def is_optimal(self) -> IsOptimal:
         return IsOptimal(self._search(0, -self.width))
 
-    def find_better(self, threshold: Real) -> FindColumn:
-        """Tells amplitudes of −1.2·`threshold` from those of −0.6·`threshold`."""
-        return FindColumn(self._search(-0.6 * threshold, -1.2 * threshold))
+    def find_better(self, threshold: Real, contrast: Real = 2) -> FindColumn:
+        """Tells amplitudes of −`threshold`·√`contrast` from those `contrast` times smaller."""
+        far = threshold * math.sqrt(contrast)
+        return FindColumn(self._search(-far / contrast, -far))
 
 
 @lru_cache(maxsize=4)

@@ -187,14 +187,14 @@ class KernelRatioTest:
             Exists.from_family(is_positive, self.data.rows, self.failure_probability)
         )
 
-    def find_row(self, for_u: Real, for_x: Real, level: Real) -> FindRow:
+    def find_row(self, for_u: Real, for_x: Real, level: Real, *, fit: bool = True) -> FindRow:
         """The paper's lenient ratio test at the tolerance `level`, on kernel solvers."""
         solvers = (
             lambda rhs, eps: self._solver(rhs, for_u, eps),
             lambda rhs, eps: self._solver(rhs, for_x, eps),
         )
         return FindRow.from_tolerance(
-            self.data, GAIN * level, self.t, self.failure_probability, True, solvers
+            self.data, GAIN * level, self.t, self.failure_probability, True, solvers, fit=fit
         )
 
     def measure_entry(self, rhs: SparseVectors, strength: Real, row: int) -> MeasureEntry:

@@ -6,7 +6,7 @@ import pytest
 
 import bloqs
 from bloqs.building import compiling
-from bloqs.building.compiling import gate_counts
+from bloqs.building.compiling import Shortened, gate_counts, run_counts
 from tests.examples import EXAMPLES
 
 
@@ -27,3 +27,18 @@ def test_one_function_serves_other_sizes_and_gives_way_where_the_circuit_differs
         solver = bloqs.QLSA.from_shape(size, min(size, sparsity), kappa, qram=qram)
         assert gate_counts(solver) == plain(solver)
     assert 1 < len(compiling._compiled[bloqs.QLSA]) < len(sizes) / 2
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "values"),
+    [
+        ("find_row_large", "schedule", [(0, 3, 2), (0,), (5,) * 40]),
+        ("propose_column", "schedule", [(1, 0), (0, 0, 7)]),
+        ("is_optimal_large", "repetitions", [1, 2, 9]),
+    ],
+)
+def test_a_search_that_stopped_early_costs_what_its_bloq_does(name, field, values):
+    planned = EXAMPLES[name].make()
+    for value in values:
+        run = Shortened(planned, field, value)
+        assert run_counts(run) == (plain(run.ran), plain(planned).rotation_count)

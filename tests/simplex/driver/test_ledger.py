@@ -12,9 +12,9 @@ class Recording(Emulator):
     needs_data = True
 
     def minimum(self, search, vertex):
-        item, ran = super().minimum(search, vertex)
-        self.schedule = ran.schedule
-        return item, ran
+        item, stop = super().minimum(search, vertex)
+        self.schedule = stop[1]
+        return item, stop
 
 
 def test_the_charge_is_the_t_count_of_the_real_bloq_over_the_schedule_that_ran():

@@ -84,3 +84,16 @@ def test_every_command_takes_it(tmp_path, capsys):
     sizes = "--m", 100, "--n", 300, "--d", 4, "--kappa", 50
     assert json.loads(run("estimate", *sizes, "--json"))["cost"]["calls"]["SampleSigns"] > 100
     assert "1 optimal" in run("study", TRANSPORT, "--out", tmp_path / "study")
+
+
+@pytest.mark.parametrize(("entry", "first"), [(0.01, "spare"), (0.5, "gain")])
+def test_a_pinned_row_takes_a_sound_pivot_though_its_column_gains_nothing(entry, first):
+    problem = simplex.Problem.from_arrays(
+        [-1, 1],
+        [[entry, -1], [1, 0]],
+        row_lower=[0, -np.inf],
+        row_upper=[0, 1],
+        column_names=["gain", "spare"],
+    )
+    result = simplex.solve(problem, construction="readout", scale=False)
+    assert result.pivots[0].entering == first and result.objective == pytest.approx(entry - 1)

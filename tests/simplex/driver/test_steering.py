@@ -43,7 +43,7 @@ def test_a_given_tolerance_only_tightens_and_the_others_stay_free():
         settings.adaptive == ("epsilon", "t") and simplex.Settings(**settings.to_dict()) == settings
     )
     for given, after in ((settings, 0.001), (simplex.Settings(), 0.1)):
-        steering = Steering(given)
+        steering = Steering(given, rows=10)
         assert steering.tighten_delta(lasting=True)
         steering.stayed_feasible()
         assert steering.delta == after
