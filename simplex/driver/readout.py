@@ -29,7 +29,7 @@ _CLEAR = 300
 _TRIES, _SOUND_PIVOT = 8, 3e-3
 """So many columns are tried for a pivot that is this share of its column."""
 
-_SOUND_UNPINNING, _FAR = 0.1, 3
+_SOUND_UNPINNING, _FAR = 0.03, 8
 """Below this share of its column, a pinned pivot gives way to one that is so many times larger."""
 
 
