@@ -40,6 +40,7 @@ from bloqs.loading.sparse_oracle import SparseMatrix, SparseOracle
 from bloqs.loading.state_preparation import ColumnStatePrep, StatePrepTree
 from bloqs.loading.vectors import SparseVectors
 from bloqs.loading.wide_lookup import WideLookup
+from bloqs.pictures.drawing import CircuitPicture, draw
 from bloqs.pivoting.data import EdgeData, PricingData, RatioData
 from bloqs.pivoting.iteration import SimplexIter
 from bloqs.pivoting.paper.pricing import CanEnter, FindColumn, IsOptimal, RedCost
@@ -54,6 +55,7 @@ from bloqs.search.plans import SearchPlan
 from bloqs.search.rounds import MarkItems, SearchRound, TableOracle
 from bloqs.simulation.flat import register_qubits, to_cirq
 from bloqs.simulation.programs import DirtyAncillaError, SimulationError
+from bloqs.simulation.qasm import to_qasm
 from bloqs.simulation.running import block, distribution, sample, state_vector, unitary
 
 __all__ = [
@@ -67,6 +69,7 @@ __all__ = [
     "ChebyshevInverse",
     "ChebyshevPolynomial",
     "Circuit",
+    "CircuitPicture",
     "ColumnStatePrep",
     "Cost",
     "DirtyAncillaError",
@@ -151,6 +154,7 @@ __all__ = [
     "call_tree",
     "cost",
     "distribution",
+    "draw",
     "fit_rotations",
     "read_solution",
     "register_qubits",
@@ -160,5 +164,6 @@ __all__ = [
     "surface_code_cost",
     "t_count",
     "to_cirq",
+    "to_qasm",
     "unitary",
 ]

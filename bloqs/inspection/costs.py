@@ -23,15 +23,15 @@ def cost(bloq: Bloq, rotation_model: Pricer = DEFAULT_MODEL) -> Cost:
         ValueError: Some callee has no call graph, or Qualtran cannot count the qubits of one.
             `t_count` needs no qubit count.
     """
-    return count(_checked(bloq), rotation_model)
+    return count(checked_bloq(bloq), rotation_model)
 
 
 def t_count(bloq: Bloq, rotation_model: Pricer = DEFAULT_MODEL) -> Size:
     """The T gates of `bloq`: four a Toffoli, and each rotation priced by its precision."""
-    return count_gates(_checked(bloq), rotation_model).t_count
+    return count_gates(checked_bloq(bloq), rotation_model).t_count
 
 
-def _checked(bloq: Bloq) -> Bloq:
+def checked_bloq(bloq: Bloq) -> Bloq:
     if not isinstance(bloq, Bloq):
         raise TypeError(f"expected a bloq, got {type(bloq).__name__}")
     return bloq

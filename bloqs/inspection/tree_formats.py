@@ -30,13 +30,15 @@ class Node(Protocol):
     def share(self) -> float | None: ...
     @property
     def children(self) -> Sequence["Node"]: ...
+    @property
+    def forms(self) -> Sequence[Any]: ...
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def _number(value: Size) -> str:
+def number(value: Size) -> str:
     if value is None:
         return ""
     if not symbolic(value):
@@ -61,7 +63,7 @@ def _symbols(expression: Any, seen: dict[Any, set[Any]]) -> set[Any]:
     return seen[expression]
 
 
-def _share(node: Node) -> str:
+def share(node: Node) -> str:
     return "" if node.share is None else "<0.1%" if 0 < node.share < 0.001 else f"{node.share:.1%}"
 
 
@@ -71,7 +73,7 @@ def to_text(tree: Node, ascii_only: bool | None, plain_branches: bool = False) -
         encoding = getattr(sys.stdout, "encoding", None) or encoding
 
     def shown(text: str) -> str:
-        return _printable(text).encode(encoding, "backslashreplace").decode(encoding)
+        return printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
     boxes = "".join(_BRANCHES[False])
     middle, last, bar = _BRANCHES[plain_branches or shown(boxes) != boxes]
@@ -79,8 +81,8 @@ def to_text(tree: Node, ascii_only: bool | None, plain_branches: bool = False) -
     rows = [("", "calls", "T-count", "share", *["qRAM queries"] * queried)]
 
     def visit(node: Node, lead: str, indent: str) -> None:
-        counts = _number(node.calls), _number(node.t_count), _share(node)
-        cells = lead + node.name, *counts, *[_number(node.qram_queries)] * queried
+        counts = number(node.calls), number(node.t_count), share(node)
+        cells = lead + node.name, *counts, *[number(node.qram_queries)] * queried
         rows.append(tuple(map(shown, cells)))
         for i, child in enumerate(node.children, 1):
             final = i == len(node.children)
@@ -98,7 +100,7 @@ def to_text(tree: Node, ascii_only: bool | None, plain_branches: bool = False) -
 def _quoted(*lines: str) -> str:
     """Graphviz reads backslashes and HTML entities even inside quotes."""
     escaped = (
-        re.sub(r'["\\]', r"\\\g<0>", _printable(line)).replace("&", "&amp;") for line in lines
+        re.sub(r'["\\]', r"\\\g<0>", printable(line)).replace("&", "&amp;") for line in lines
     )
     return '"' + r"\n".join(escaped) + '"'
 
@@ -112,18 +114,18 @@ def to_dot(tree: Node) -> str:
         'node [fontname="Helvetica", fontsize=11, height=0.3]',
         'edge [color="#8a94a3", arrowsize=0.5]',
     ]
-    numbers = count()
+    names = count()
 
     def visit(node: Node) -> int:
-        calls = "" if node.calls is None else f" ×{_number(node.calls)}"
-        label = [node.name + calls, f"{_number(node.t_count)} T  {_share(node)}"]
+        calls = "" if node.calls is None else f" ×{number(node.calls)}"
+        label = [node.name + calls, f"{number(node.t_count)} T  {share(node)}"]
         if node.qram_queries != 0:
-            label.append(f"{_number(node.qram_queries)} qRAM queries")
-        number, saturation = next(numbers), 0.03 + 0.42 * (node.share or 0)
-        lines.append(f'n{number} [label={_quoted(*label)}, fillcolor="0.09 {saturation:.2f} 1"]')
+            label.append(f"{number(node.qram_queries)} qRAM queries")
+        own, saturation = next(names), 0.03 + 0.42 * (node.share or 0)
+        lines.append(f'n{own} [label={_quoted(*label)}, fillcolor="0.09 {saturation:.2f} 1"]')
         for child in node.children:
-            lines.append(f"n{number} -> n{visit(child)}")
-        return number
+            lines.append(f"n{own} -> n{visit(child)}")
+        return own
 
     visit(tree)
     return "\n".join([*lines, "}"]) + "\n"

@@ -140,7 +140,7 @@ class SamplingMachine(Machine):
         zero = self.zero_count_chance(
             search, self.acceptance(search.predicate, search.size, vertex)
         )
-        (nonzero,) = (self.rng.random(search.repetitions) >= zero).nonzero()
+        nonzero = np.flatnonzero(self.rng.random(search.repetitions) >= zero)
         runs = int(nonzero[0]) + 1 if len(nonzero) else search.repetitions
         return bool(len(nonzero)), ("repetitions", runs)
 

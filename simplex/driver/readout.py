@@ -136,6 +136,7 @@ class ReadoutSubroutines(Iteration):
 
     def _inverse_row(self, residual: float) -> Vector:
         """The leaving row of A_B⁻¹, read on from where it was left."""
+        assert self._row is not None
         unit = np.eye(1, len(self._cost), self._row)[0]
         inverse = self._systems.solve_transposed(unit, residual, self._inverses.get(self._row))
         self._inverses[self._row] = inverse

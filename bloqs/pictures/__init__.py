@@ -1,0 +1,1 @@
+"""One level of any bloq, drawn as a circuit."""
