@@ -1,7 +1,7 @@
 """A call graph cut down to what a reader wants: where the T gates go."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 
 from qualtran import Adjoint, Bloq
@@ -22,7 +22,7 @@ from bloqs.building.adjoint import Inverted
 from bloqs.building.control import WithControl
 from bloqs.building.counting import DEFAULT_MODEL, Pricer, callees, count_gates
 from bloqs.building.maths import Size, check_between, check_size, symbolic
-from bloqs.inspection import tree_formats
+from bloqs.inspection import explorer, tree_formats
 
 PLUMBING = frozenset(
     {
@@ -63,6 +63,7 @@ class CallTree:
         calls: How often it runs in all, or `None` for a node that gathers small calls.
         t_count: The T gates of all those runs. The children's, if it has any, sum to this.
         share: That as a fraction of the root's, or `None` if it is symbolic.
+        forms: The bloqs that it stands for, with no control or adjoint, the dearest first.
     """
 
     name: str
@@ -72,6 +73,7 @@ class CallTree:
     share: float | None
     children: tuple["CallTree", ...] = ()
     title: str = ""
+    forms: tuple[Bloq, ...] = field(default=(), compare=False)
 
     def to_text(self, ascii_only: bool | None = None) -> str:
         """By default it keeps to the characters that standard output can encode."""
@@ -83,6 +85,10 @@ class CallTree:
     def to_svg(self) -> str:
         """Drawn by a Graphviz that ships with the package."""
         return tree_formats.to_svg(self)
+
+    def to_html(self) -> str:
+        """One offline page, with a flame graph and a tree whose nodes open and close."""
+        return explorer.page(self.title or self.name, explorer.fragment(self))
 
     def to_qref(self) -> dict[str, object]:
         """A QREF v1 document. Its additive resources are totals over all calls."""
@@ -125,6 +131,9 @@ def call_tree(
         costs = [(times, count_gates(callee, rotation_model)) for callee, times in calls.items()]
         return sum(n * c.t_count for n, c in costs), sum(n * c.qram_queries for n, c in costs)
 
+    def gates_of_one(callee: Bloq) -> Size:
+        return count_gates(callee, rotation_model).t_count
+
     def matters(calls: Calls) -> bool:
         t, queries = totals(calls)
         large = known and queries > 0 and queries >= min_share * total.qram_queries
@@ -145,7 +154,9 @@ def call_tree(
                 children.append(node(f"{len(small)} others", rest, level + 1, gathered=True))
         share = t / (total.t_count or 1) if known else None
         runs = None if gathered else sum(calls.values())
-        return CallTree(name, runs, t, queries, share, tuple(children), "" if level else title)
+        forms = sorted(calls, key=gates_of_one, reverse=True) if known else calls
+        cores, heading = tuple(dict.fromkeys(map(_core, forms))), "" if level else title
+        return CallTree(name, runs, t, queries, share, tuple(children), heading, cores)
 
     return node(short_name(bloq), {bloq: 1}, 0)
 

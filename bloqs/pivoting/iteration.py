@@ -30,7 +30,9 @@ CONSTRUCTIONS: dict[str, type[Construction]] = {
 
 @frozen(slots=False, cache_hash=True)
 class SimplexIter(InTurn):
-    """The subroutines of one pivot in turn, each over its worst-case schedule and then measured.
+    """The subroutines of one pivot in turn, each on fresh qubits that are then measured.
+
+    The class methods give each search its worst-case schedule, unless asked for a typical one.
 
     The entering column is classical data for the later ones, so a real run builds them only after
     measuring it. Here they are built for one column named in advance.

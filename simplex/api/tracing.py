@@ -37,13 +37,14 @@ class Trace:
     ran: SimplexIter | None
     worst_case: SimplexIter | None
 
-    def subroutine(self, name: str) -> Bloq:
-        """The dearest bloq of that class in `worst_case`, in any letter case."""
-        if self.worst_case is None:
+    def subroutine(self, name: str, *, as_ran: bool = False) -> Bloq:
+        """The dearest bloq of that class in `worst_case`, or in `ran`, in any letter case."""
+        iteration = self.ran if as_ran else self.worst_case
+        if iteration is None:
             raise InputError(
                 f"the solve made no pivot ({self.result.message}), so it has no call graph"
             )
-        found = find_callees(self.worst_case)
+        found = find_callees(iteration)
         for known, bloqs in found.items():
             if known.lower() == name.lower():
                 return max(bloqs, key=t_count)

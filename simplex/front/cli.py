@@ -127,10 +127,20 @@ def build_parser() -> argparse.ArgumentParser:
     graph = command("graph", "show a subroutine's call graph at a problem's dearest pivot")
     graph.add_argument("subroutine", metavar="SUBROUTINE", help="SimplexIter, FindRow, QLSA, ...")
     _add_problem(graph)
-    graph.add_argument("-o", "--output", metavar="OUT", help="write .svg, .dot, or .json (QREF)")
-    graph.add_argument("--depth", type=_whole, metavar="N", help="levels shown (default: 12)")
     graph.add_argument(
-        "--min-share", type=float, metavar="F", help="fold smaller calls (default: 0.01)"
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="write .html (an explorer), .svg, .dot, or .json (QREF)",
+    )
+    graph.add_argument(
+        "--worst-case", action="store_true", help="the longest schedules, not what ran"
+    )
+    graph.add_argument(
+        "--depth", type=_whole, metavar="N", help="levels shown (default: 12; .html: 30)"
+    )
+    graph.add_argument(
+        "--min-share", type=float, metavar="F", help="fold smaller calls (default: 0.01; .html: 0)"
     )
     _add_settings(graph)
 

@@ -4,6 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -51,29 +52,46 @@ def graph(arguments: Namespace, settings: dict[str, Any]) -> int:
     if arguments.min_share is not None:
         options["min_share"] = checked_number("min-share", arguments.min_share, 0, 1)
     output = None if arguments.output is None else check_writable(arguments.output)
-    if output and output.suffix.lower() not in (".svg", ".dot", ".json"):
-        raise InputError(f"{output}: the name must end in .svg, .dot or .json")
+    if output and output.suffix.lower() not in (".html", ".svg", ".dot", ".json"):
+        raise InputError(f"{output}: the name must end in .html, .svg, .dot or .json")
     problem = _problem(arguments)
     from bloqs import RotationModel, call_tree
+    from bloqs.inspection.explorer import WHOLE_TREE
     from simplex.api.tracing import check_subroutine
 
     check_subroutine(arguments.subroutine)
     with Progress() as progress:
         trace = simplex.trace(problem, on_pivot=progress, **settings)
-    bloq = trace.subroutine(arguments.subroutine)
-    case = "as it ran" if reads_out(trace.result) else "worst-case schedules"
+    bloq, case = _graphed(trace, arguments.subroutine, arguments.worst_case)
     title = f"{problem.name}, pivot {trace.dearest + 1}, {case}"
     model = RotationModel.named(trace.result.settings.synthesis)
+    suffix = output and output.suffix.lower()
+    options = (WHOLE_TREE if suffix == ".html" else {}) | options
     tree = call_tree(bloq, title=title, rotation_model=model, **options)
     if output is None:
         print(tree.to_text())
-    elif output.suffix.lower() == ".json":
+    elif suffix == ".json":
         write_atomically(output, json.dumps(tree.to_qref(), indent=1))
     else:
-        write_atomically(
-            output, tree.to_svg() if output.suffix.lower() == ".svg" else tree.to_dot()
-        )
+        write = {".html": tree.to_html, ".svg": tree.to_svg, ".dot": tree.to_dot}
+        write_atomically(output, write[output.suffix.lower()]())
     return 0
+
+
+def _graphed(trace: "simplex.Trace", name: str, worst_case: bool) -> tuple[Any, str]:
+    """The bloq, and which case it is."""
+    bloq, whole = None, name.lower() == "simplexiter"
+    if not worst_case or reads_out(trace.result):
+        with suppress(InputError):
+            bloq = trace.subroutine(name, as_ran=True)
+    if bloq is not None:
+        if worst_case:
+            _warn("reading out has no worst case, so this is what ran")
+        return bloq, "as it ran" if whole else "its dearest call as it ran"
+    bloq = trace.subroutine(name)
+    if not worst_case:
+        _warn(f"{type(bloq).__name__} did not run at that pivot, so this is its worst case")
+    return bloq, "worst-case schedules"
 
 
 def estimate(arguments: Namespace, settings: dict[str, Any]) -> int:

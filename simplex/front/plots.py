@@ -79,6 +79,8 @@ def chart(
 def sweep_plot(points: Sequence[Estimate], size: str) -> str:
     x = [point.sizes[size] for point in points]
     series: dict[str, Any] = {"T gates": (x, [point.cost.t_count for point in points])}
+    if points[0].typical != points[0].cost:
+        series["T gates, typical"] = x, [(p.typical or p.cost).t_count for p in points]
     if points[0].cost.qram_queries:
         series["qRAM queries"] = x, [point.cost.qram_queries for point in points]
     series["classical operations"] = x, [point.classical["iteration"] for point in points]

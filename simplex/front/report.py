@@ -1,11 +1,13 @@
 """One self-contained HTML page about a solve."""
 
 import html
+import math
 import os
 import re
 from collections.abc import Sequence
 
 from bloqs import RotationModel, call_tree
+from bloqs.inspection import explorer
 from simplex.api.tracing import Trace
 from simplex.front.plots import chart
 from simplex.front.text import cost_rows, hardware_facts, reads_out, result_facts
@@ -14,9 +16,6 @@ from simplex.support.escaping import printable
 from simplex.support.files import write_atomically
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 0 auto;
-       max-width: 66rem; padding: 1rem; overflow-wrap: anywhere; }
-h1 { font-size: 1.7rem; margin: 0.5rem 0; }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d5dae1; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; vertical-align: top; padding: 0.15rem 1rem 0.15rem 0; }
@@ -26,10 +25,8 @@ th { font-weight: 600; overflow-wrap: normal; }
           grid-template-columns: repeat(auto-fit, minmax(min(19rem, 100%), 1fr)); }
 .charts svg { width: 100%; height: auto; }
 .wide { overflow-x: auto; }
-.graph svg { width: 100%; max-height: 60rem; height: auto; }
-.graph pre { display: none; font-size: 0.62rem; line-height: 1.25; }
 meter { width: 14rem; }
-@media (max-width: 44rem) { .graph svg, meter { display: none; } .graph pre { display: block; } }
+@media (max-width: 44rem) { meter { display: none; } }
 """
 
 _BACKENDS = {
@@ -53,23 +50,22 @@ _MOST_VARIABLES = 200
 
 
 def write_report(trace: Trace, path: str | os.PathLike[str]) -> None:
-    """Write the page for a `simplex.trace`. It needs no network and runs no script."""
+    """Write the page for a `simplex.trace`. It needs no network."""
     result = trace.result
     model = RotationModel.named(result.settings.synthesis)
-    title = _text(f"{result.name or 'Linear program'}: {result.status.value}")
-    parts = [f"<h1>{title}</h1>", _facts(result_facts(result)), _list(result.warnings)]
+    parts = [_facts(result_facts(result)), _list(result.warnings)]
     if result.pivots:
         parts += ["<h2>Along the path</h2>", f'<div class="charts">{_charts(trace)}</div>']
     if result.cost.t_count:
         parts += ["<h2>T-count by subroutine</h2>", _subroutines(result)]
     if trace.ran:
-        pivot, tree = result.pivots[trace.dearest], call_tree(trace.ran, rotation_model=model)
+        pivot = result.pivots[trace.dearest]
+        tree = call_tree(trace.ran, **explorer.WHOLE_TREE, rotation_model=model)
         caption = f"Pivot {trace.dearest + 1}: {pivot.entering} enters and {pivot.leaving} leaves."
         parts += [
             "<h2>The dearest pivot</h2>",
             f"<p>{_text(caption)} Calls, T-counts and shares are those that ran.</p>",
-            f'<div class="wide graph">{_inline(tree.to_svg(), "graph")}',
-            f"<pre>{html.escape(tree.to_text())}</pre></div>",
+            explorer.fragment(tree),
         ]
     if result.hardware and (pairs := hardware_facts(result.hardware)):
         parts += ["<h2>On hardware</h2>", _facts(pairs)]
@@ -87,13 +83,8 @@ def write_report(trace: Trace, path: str | os.PathLike[str]) -> None:
         kappa = _GUESSED_KAPPA
     assumed = [backend, prices, kappa, *_ASSUMPTIONS]
     parts += ["<h2>Assumptions</h2>", _list(assumed)]
-    write_atomically(
-        path,
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{title}</title><style>{_STYLE}</style></head>\n"
-        "<body>\n" + "\n".join(parts) + "\n</body></html>\n",
-    )
+    title = f"{result.name or 'Linear program'}: {result.status.value}"
+    write_atomically(path, explorer.page(title, "\n".join(parts), _STYLE))
 
 
 def _text(words: str) -> str:
@@ -120,19 +111,21 @@ def _subroutines(result: Result) -> str:
 
 def _charts(trace: Trace) -> str:
     pivots = trace.result.pivots
-    phases = {
-        f"phase {'I' * phase}": places
-        for phase in (1, 2)
-        if (places := [i for i, pivot in enumerate(pivots) if pivot.phase == phase])
-    }
+    places, phases = range(1, len(pivots) + 1), sorted({pivot.phase for pivot in pivots})
     charts: list[str] = []
     for label, values in (
         ("objective", trace.objectives),
         ("κ", [pivot.kappa for pivot in pivots]),
         ("T-count", [pivot.t_count for pivot in pivots]),
     ):
+        # A phase may come back, and its line must not bridge the other.
+        pairs = list(zip(pivots, values, strict=True))
         series = {
-            name: ([i + 1 for i in at], [values[i] for i in at]) for name, at in phases.items()
+            f"phase {'I' * phase}": (
+                places,
+                [v if p.phase == phase else math.nan for p, v in pairs],
+            )
+            for phase in phases
         }
         svg = chart(series, "pivot", label, log_y=label != "objective")
         charts.append(f"<div>{_inline(svg, f'chart{len(charts)}')}</div>")

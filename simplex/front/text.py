@@ -124,7 +124,7 @@ def classical_help(result: Result) -> str:
     told = "a bound on kappa for each basis"
     if reads_out(result):
         told = "products with the matrix; kappa is the filter's own guess"
-    return f"{solves} ({result.failed_checks} failed checks); {told}"
+    return f"{solves} ({result.failed_checks} failed); {told}"
 
 
 def reads_out(result: Result) -> bool:
@@ -197,6 +197,7 @@ def describe_estimate(estimate: "Estimate") -> str:
         ),
         ("Tolerances", ", ".join(f"{name} {chosen[name]:g}" for name in tolerances)),
         *cost_facts(estimate.cost),
+        *_typical_facts(estimate),
         *hardware_facts(estimate.hardware),
     ]
     rows = [(name.replace("_", " "), short(count)) for name, count in classical.items()]
@@ -207,9 +208,25 @@ def describe_estimate(estimate: "Estimate") -> str:
     return f"One iteration, with {case}.\n\n" + "\n\n".join(parts)
 
 
+def _typical_facts(estimate: "Estimate") -> list[tuple[str, str]]:
+    if (typical := estimate.typical) is None or typical == estimate.cost:
+        return []
+    queries = f" and {short(typical.qram_queries)} qRAM queries" * bool(typical.qram_queries)
+    return [
+        ("Typical T-count", f"{short(typical.t_count)}{queries}, as searches stop early (a model)")
+    ]
+
+
 def describe_sweep(points: Sequence["Estimate"]) -> str:
     queried = any(point.cost.qram_queries for point in points)
-    header = (*points[0].sizes, "T-count", *["qRAM queries"] * queried, "Classical", "Ratio")
+    header = (
+        *points[0].sizes,
+        "T-count",
+        *["qRAM queries"] * queried,
+        "Classical",
+        "Ratio",
+        "Typical",
+    )
     rows = [
         (
             *(f"{size:.3g}" for size in point.sizes.values()),
@@ -217,6 +234,7 @@ def describe_sweep(points: Sequence["Estimate"]) -> str:
             *[short(point.cost.qram_queries)] * queried,
             short(point.classical["iteration"]),
             f"{point.cost.t_count / point.classical['iteration']:.2e}",
+            short((point.typical or point.cost).t_count),
         )
         for point in points
     ]

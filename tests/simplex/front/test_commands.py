@@ -9,6 +9,7 @@ import pytest
 
 import bloqs
 import simplex
+from simplex.driver.tuned import TunedSubroutines
 from tests.simplex.front.test_cli import run
 
 SIZES = ["--m", "1e3", "--n", "4000", "--d", "5", "--kappa", "100"]
@@ -27,15 +28,36 @@ def test_a_trace_has_the_bloqs_that_were_paid_for():
     )
 
 
-def test_graph_writes_each_form_with_the_same_total(capsys, tmp_path):
+@pytest.mark.parametrize("construction", ["paper", "tuned", "readout"])
+def test_graph_has_the_t_count_that_solve_gives_its_pivot(capsys, tmp_path, construction):
+    flags = "--construction", construction, "--synthesis", "mixed-fallback"
+    spent = [p["t_count"] for p in json.loads(run(capsys, "solve", "--json", *flags)[1])["pivots"]]
+    text = run(capsys, "graph", "simplexiter", *flags)[1]
+    assert f"pivot {spent.index(max(spent)) + 1}, as it ran" in text
+    assert run(capsys, "graph", "SimplexIter", "-o", tmp_path / "g.json", *flags)[0] == 0
+    document = json.loads((tmp_path / "g.json").read_text("utf-8"))
+    assert document["program"]["resources"][0]["value"] == max(spent)
+
+
+def test_graph_writes_each_form_of_the_worst_case_with_the_same_total(capsys, tmp_path):
     total = bloqs.t_count(simplex.trace(simplex.read(simplex.example_path())).worst_case)
     shown = f"{total:.2e}"
-    assert shown in run(capsys, "graph", "simplexiter")[1]
-    for suffix in ("svg", "dot", "json"):
-        path = tmp_path / f"graph.{suffix}"
-        assert run(capsys, "graph", "SimplexIter", "-o", path, simplex.example_path())[0] == 0
+    assert shown in run(capsys, "graph", "simplexiter", "--worst-case")[1]
+    for suffix in ("svg", "dot", "json", "HTML"):
+        path, file = tmp_path / f"graph.{suffix}", simplex.example_path()
+        assert run(capsys, "graph", "SimplexIter", "-o", path, file, "--worst-case")[0] == 0
         assert (str(total) if suffix == "json" else shown) in path.read_text("utf-8")
     assert len(run(capsys, "graph", "QLSA", "--depth", 0)[1].splitlines()) == 3
+
+
+def test_graph_says_when_it_cannot_show_the_case_asked_for(capsys):
+    _, out, err = run(capsys, "graph", "SimplexIter", "--worst-case", "--construction", "readout")
+    assert "as it ran" in out and "no worst case" in err
+    flags = "--construction", "tuned", "--backend", "exact", "--delta", 1e-3, "--example"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TunedSubroutines, "_shorten", lambda *_: None)
+        _, out, err = run(capsys, "graph", "CheckStep", *flags, "workshop", "--max-iterations", 1)
+    assert "worst-case" in out and "CheckStep did not run" in err
 
 
 def test_estimate_has_the_cost_of_the_shape_only_bloq_beside_the_classical_counts(capsys):
@@ -46,6 +68,9 @@ def test_estimate_has_the_cost_of_the_shape_only_bloq_beside_the_classical_count
         expected.logical_qubits,
     )
     assert sum(data["cost"]["by_subroutine"].values()) == expected.t_count
+    typical = bloqs.SimplexIter.from_shape(1000, 4000, 5, 100.0, eps=1e-5, typical=True)
+    assert data["typical"]["t_count"] == bloqs.t_count(typical) < expected.t_count / 5
+    assert "Typical T-count" in run(capsys, "estimate", *SIZES)[1]
     assert data["classical"]["pricing"] == pytest.approx(5**0.7 * 1000**1.9 + 1e6 + 2e4)
     assert data["hardware"]["surface_code"]["failure_probability"] <= 0.01
 
@@ -97,7 +122,8 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(tmp_path):
     )
     simplex.write_report(simplex.trace(problem), tmp_path / "report.html")
     page = Page((tmp_path / "report.html").read_text("utf-8"))
-    assert page.tags.count("svg") == 4 and not {"img", "script", "link"} & set(page.tags)
+    assert page.tags.count("svg") == 3 and not {"img", "link"} & set(page.tags)
+    assert page.tags.count("script") == 2, "the explorer and its data"
     assert all(link.startswith("#") for link in page.links)
     assert f"{name} enters" in page.text and "Assumptions" in page.text
 
