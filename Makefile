@@ -20,7 +20,7 @@ lint: .venv/.lint
 	$(BIN)/mypy
 
 reference: .venv/.run
-	$(BIN)/python docs/make_reference.py > docs/reference.md
+	$(BIN)/python -m docs.reference.making.pages
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -2,7 +2,6 @@
 
 import ast
 import re
-import runpy
 import shlex
 import shutil
 import subprocess
@@ -13,9 +12,11 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from qualtran import Bloq
 
 import bloqs
 import simplex
+from docs.reference.making import pages
 from simplex.front.cli import main
 from tests.shared_data import SHARED
 
@@ -33,6 +34,7 @@ ROWS = [
             "pivoting",
             "inspection",
             "simulation",
+            "pictures",
             "reading_out",
         )
     ),
@@ -76,12 +78,21 @@ def test_every_public_name_exists_and_is_documented(package):
     assert all(getattr(package, name).__doc__ for name in package.__all__)
 
 
-def test_the_reference_is_current():
-    current = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
-    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == current, "run `make reference`"
+def test_the_reference_is_current_and_its_calls_run():
+    made = pages.reference()
+    for path, text in made.items():
+        assert (pages.FOLDER / path).read_text("utf-8") == text, f"run `make reference`: {path}"
+    assert len(list(pages.FOLDER.glob("circuits/*"))) == sum(".svg" in path for path in made)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_public_bloq_and_function_has_a_call_to_copy():
+    for name in set(bloqs.__all__) - {"WiredBloq"}:
+        thing = getattr(bloqs, name)
+        if not isinstance(thing, type) or issubclass(thing, Bloq):
+            assert f"bloqs.{name}" in pages.CALLS[name]
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted(pages.FOLDER.glob("*.md"))], ids=lambda p: p.name)
 def test_links_and_named_tests_exist(page):
     text = page.read_text("utf-8")
     for link in re.findall(r"\]\((?!https?:|#)([^)#\s]+\.\w+)", text):
@@ -94,10 +105,11 @@ def test_links_and_named_tests_exist(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_example_in_the_docs_runs(page, tmp_path, monkeypatch):
-    """`make` lines are what CI itself runs. A command that reads ../shared needs that folder."""
+    """CI runs the `make` lines, which do the set-up. Reading ../shared needs that folder."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(simplex.example_path("bakery"), "model.lp")
     namespace, ci = {}, (ROOT / ".ci" / "run").read_text().splitlines()
+    makefile = (ROOT / "Makefile").read_text()
     for language, code in re.findall(r"```(python|sh)\n(.*?)```", page.read_text("utf-8"), re.S):
         if language == "python":
             exec(code, namespace)
@@ -106,6 +118,8 @@ def test_every_example_in_the_docs_runs(page, tmp_path, monkeypatch):
             program, *words = shlex.split(line.replace("../shared", str(SHARED)), comments=True)
             if program == "make":
                 assert f"make {words[0]}" in ci
+            elif program.endswith(("python3", "pip", "pytest")):
+                assert all(word in makefile.replace("$*", "test") for word in words), line
             elif "../shared" not in line or SHARED.is_dir():
                 assert program.endswith("qsimplex") and main(words) == 0, line
 
@@ -122,7 +136,7 @@ def test_every_tutorial_runs_and_draws(path, tmp_path, monkeypatch):
         for out in cell.get("outputs", [])
         for kind in out.get("data", {})
     }
-    assert kinds & {"image/png", "image/svg+xml"}
+    assert "image/svg+xml" in kinds and any("bloqs.draw(" in cell.source for cell in notebook.cells)
 
 
 def test_the_reuse_tutorial_needs_only_public_bloqs():
@@ -142,7 +156,9 @@ def test_the_wheel_holds_all_that_the_commands_need(tmp_path):
     build = "from setuptools import build_meta; build_meta.build_wheel('..')"
     subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        assert {"bloqs/py.typed", "simplex/py.typed"} <= set(wheel.namelist())
+        assert {"bloqs/py.typed", "simplex/py.typed", "bloqs/inspection/explorer.js"} <= set(
+            wheel.namelist()
+        )
         wheel.extractall(tmp_path / "site")
     command = [sys.executable, "-m", "simplex", "graph", "FindRow"]
     graph = subprocess.run(command, cwd=tmp_path / "site", check=True, capture_output=True)

@@ -1,0 +1,118 @@
+"""Write the reference from docstrings and calls: `make reference`."""
+
+import contextlib
+import inspect
+import io
+import re
+from functools import cached_property
+from pathlib import Path
+
+from qualtran import Bloq
+from qualtran.bloqs.block_encoding import BlockEncoding
+
+import bloqs
+from docs.reference.making.calls import CALLS
+from docs.reference.making.signatures import signature
+
+FOLDER = Path(__file__).resolve().parents[1]
+
+_ENCODINGS = r"linear\.(adapters|\w+_encoding|prepare|qsvt|chebyshev|polynomials)"
+FAMILIES = {
+    "building": ("Building blocks", "building"),
+    "loading": ("Data loading", "loading"),
+    "amplitudes": ("Amplitudes", "amplitudes"),
+    "encodings": ("Block encodings and their polynomials", _ENCODINGS),
+    "solvers": ("Linear solvers", "linear|reading_out"),
+    "search": ("Search", "search"),
+    "pivoting": ("Pivoting", "pivoting"),
+    "tools": ("Costs, pictures and simulation", "inspection|pictures|simulation"),
+}
+"""Each page, with its title and its modules. A name goes to the first that matches."""
+
+_INHERITED = {*dir(Bloq), *dir(BlockEncoding), *dir(bloqs.WiredBloq), "wire", *dir(Exception)}
+
+
+def prose(thing):
+    """A docstring as Markdown: each `Args:`-style section becomes a list."""
+    paragraphs = []
+    for block in (inspect.getdoc(thing) or "").split("\n\n"):
+        title, *lines = block.split("\n")
+        if re.fullmatch(r"\w+:", title):
+            items = re.split(r"\n(?=    \S)", "\n".join(lines))
+            block = f"*{title}*\n\n" + "\n".join(f"- {' '.join(item.split())}" for item in items)
+        paragraphs.append(block)
+    return "\n\n".join(paragraphs)
+
+
+def fenced(text, language="text"):
+    return f"```{language}\n{text}\n```"
+
+
+def members(cls):
+    """Its constructors first. Other members are listed if they are documented."""
+    names = [name for name in dir(cls) if name[0] != "_" and name not in _INHERITED]
+    for name in sorted(names, key=lambda name: not inspect.ismethod(getattr(cls, name))):
+        member, label = getattr(cls, name), f"{cls.__name__}.{name}"
+        if isinstance(member, property | cached_property) and member.__doc__:
+            yield f"`.{name}`: {prose(member)}"
+        elif inspect.ismethod(member) or (inspect.isfunction(member) and member.__doc__):
+            yield "\n\n".join(filter(None, [fenced(signature(label, member)), prose(member)]))
+
+
+def shown(name, files):
+    """The call, and what it makes. The picture goes into `files`."""
+    code, namespace = CALLS[name], {}
+    code = f"import bloqs\n{code}" if code.startswith("import") else f"import bloqs\n\n{code}"
+    if code.startswith("import bloqs\n\nfrom"):
+        line, rest = code.removeprefix("import bloqs\n\n").split("\n\n", 1)
+        code = f"{line}\n\nimport bloqs\n\n{rest}"
+    with contextlib.redirect_stdout(io.StringIO()):
+        exec(code, namespace)
+    yield fenced(code, "python")
+    if (bloq := namespace.get("bloq")) is not None:
+        files[f"circuits/{name}.svg"] = bloqs.draw(bloq).to_svg()
+        cost = bloqs.cost(bloq)
+        count = f"{cost.t_count:,}" if cost.t_count < 10**6 else f"{cost.t_count:.2e}"
+        queries = f" qRAM queries: {cost.qram_queries:,}." * bool(cost.qram_queries)
+        yield f"![The circuit of that {type(bloq).__name__}](circuits/{name}.svg)"
+        yield f"**T-count: {count}. Logical qubits: {cost.logical_qubits:,}.{queries}**"
+        yield fenced(bloqs.call_tree(bloq, depth=3, min_share=0.02).to_text(ascii_only=False))
+
+
+def section(name, files):
+    thing = getattr(bloqs, name)
+    summary, _, rest = prose(thing).partition("\n\n")
+    parts = [f"## {name}", summary, *(shown(name, files) if name in CALLS else ())]
+    is_class = inspect.isclass(thing)
+    if not (is_class and (issubclass(thing, Exception) or inspect.isabstract(thing))):
+        parts.append(fenced(signature(name, thing)))
+    return "\n\n".join(filter(None, [*parts, rest, *(members(thing) if is_class else ())]))
+
+
+def family_of(name):
+    module = getattr(bloqs, name).__module__.removeprefix("bloqs.")
+    return next(page for page, (_, pattern) in FAMILIES.items() if re.match(pattern, module))
+
+
+def reference():
+    """The text of each file, by its path in `FOLDER`."""
+    files = {}
+    for page, (title, _) in FAMILIES.items():
+        names = sorted((name for name in bloqs.__all__ if family_of(name) == page), key=str.lower)
+        links = " · ".join(f"[{name}](#{name.lower()})" for name in names)
+        head = [
+            f"# {title}",
+            "[Which bloq do I need, and how do I read this?](../reference.md)",
+            links,
+        ]
+        files[f"{page}.md"] = "\n\n".join([*head, *(section(n, files) for n in names)]) + "\n"
+    return files
+
+
+if __name__ == "__main__":
+    made = reference()
+    for stale in (FOLDER / "circuits").glob("*.svg"):
+        stale.unlink()
+    for path, text in made.items():
+        (FOLDER / path).parent.mkdir(exist_ok=True)
+        (FOLDER / path).write_bytes(text.encode())
