@@ -40,6 +40,8 @@
     const hue = 15 + ([...node.name].reduce((sum, c) => sum + 7 * c.codePointAt(0), 0) % 40);
     if (!className) button.style.background = `hsl(${hue} 95% 80%)`;
     Object.assign(button.style, { left: `${100 * left}%`, width: `${100 * width}%`, top: `${ROW * depth}rem` });
+    // A number that is cut short would read as another.
+    if (button.scrollWidth > button.clientWidth) button.textContent = node.name;
     button.onclick = () => {
       zoomed = node;
       choose(node, { preventScroll: true });
@@ -143,6 +145,7 @@
   panel.setAttribute("aria-label", "The chosen node");
   panel.tabIndex = 0;
   addItem(root, tree);
+  addEventListener("resize", drawFlame);
   make(tools, "button", "", "Open all").onclick = () => walk(root, (node) => setOpen(node, true));
   make(tools, "button", "", "Close all").onclick = () => {
     walk(root, (node) => setOpen(node, node === root));

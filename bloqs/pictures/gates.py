@@ -7,6 +7,7 @@ from typing import Any
 from qualtran import Adjoint, Bloq, Controlled, Register
 from qualtran.bloqs.arithmetic import CAdd
 from qualtran.bloqs.basic_gates import GlobalPhase, Power, Rx, Ry, Rz, XPowGate, YPowGate, ZPowGate
+from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.drawing import Circle, ModPlus
 
 from bloqs.building.adjoint import Inverted
@@ -19,7 +20,14 @@ from bloqs.pictures.level import Loops, Placed, Ports
 from bloqs.pictures.spans import Spans, swept
 from bloqs.search.rounds import SearchRound
 
-_SHORT_NAMES = {"Hadamard": "H", "CNOT": "X", "Toffoli": "X", "CSwap": "Swap", "CAdd": "Add"}
+_SHORT_NAMES = {
+    "Hadamard": "H",
+    "CNOT": "X",
+    "Toffoli": "X",
+    "CSwap": "Swap",
+    "TwoBitCSwap": "Swap",
+    "CAdd": "Add",
+}
 _MOST_DOTS = 4
 
 
@@ -71,9 +79,14 @@ def _unwrapped(placed: Placed) -> Gate:
     controls, repeats, inverted, marks = [], 1, False, ""
     while True:
         if isinstance(bloq, Repeat | Power):
-            repeats *= bloq.times if isinstance(bloq, Repeat) else bloq.exponent
+            repeats *= bloq.times if isinstance(bloq, Repeat) else bloq.power
         elif isinstance(bloq, Inverted | Adjoint):
             inverted = not inverted
+        elif isinstance(bloq, Controlled | ControlledViaAnd):
+            own = {name: ports.pop(name) for name in bloq.ctrl_reg_names} if ports else {}
+            _take_controls(bloq, own, controls)
+            marks += "C-" * bool(own or not ports)
+            ports = ports and own | ports
         elif not isinstance(bloq, WithControl | ControlledGate | ControlledForeign):
             break
         elif ports:
@@ -83,10 +96,8 @@ def _unwrapped(placed: Placed) -> Gate:
         bloq = getattr(bloq, "bloq", None) or getattr(bloq, "gate", None) or bloq.subbloq
     flips = False
     if ports and not isinstance(bloq, WiredBloq):
-        flips = _take_controls(bloq, ports, controls)
+        flips = _take_controls(bloq, ports, controls) and not marks
     inverted ^= getattr(bloq, "uncompute", False) is True or getattr(bloq, "is_adjoint", 0) is True
-    while ports is not None and isinstance(bloq, Controlled):
-        bloq = bloq.subbloq
     name = type(bloq).__name__.lstrip("_").removesuffix("Gate") or "Gate"
     name = name if ports is None and name != "Hadamard" else _SHORT_NAMES.get(name, name)
     name = marks + name + "†" * inverted

@@ -4,6 +4,7 @@ import html
 import unicodedata
 from itertools import groupby
 
+from bloqs.building.maths import Size, symbolic
 from bloqs.inspection.tree_formats import number, printable
 from bloqs.pictures.diagram import Box, Diagram
 from bloqs.pictures.level import Loops
@@ -56,8 +57,12 @@ def _runs(box: Box) -> list[list[int]]:
     return sorted(([lane for _, lane in group] for _, group in groups), key=len, reverse=True)
 
 
+def _times(count: Size) -> str:
+    return f"×({number(count)})" if symbolic(count) and count.is_Add else f"×{number(count)}"
+
+
 def _caption(box: Box) -> str:
-    return " ".join(filter(None, [box.detail, f"×{number(box.repeats)}" * (box.repeats != 1)]))
+    return " ".join(filter(None, [box.detail, _times(box.repeats) * (box.repeats != 1)]))
 
 
 def _is_bare(box: Box) -> bool:
@@ -80,7 +85,7 @@ class _Page:
         self._left = self._names + 18 + max(_length(lane.width, 11) for lane in self._lanes)
         self._depth = max((len(box.loops) for box in diagram.boxes), default=0)
         self._fronts = [self._left] * len(self._lanes)
-        self._open: list[tuple[tuple[int, object], float]] = []
+        self._open: list[tuple[tuple[int, Size], float]] = []
         self._framed: set[int] = set()
         self._top = _ABOVE + 20.0 + 16 * self._depth
         self.behind: list[str] = []
@@ -102,7 +107,7 @@ class _Page:
         while tuple(loop for loop, _ in self._open) != loops[: len(self._open)]:
             (key, times), left = self._open.pop()
             label, room = (
-                "…" if key in self._framed else f"×{number(times)}",
+                "…" if key in self._framed else _times(times),
                 self._depth - len(self._open),
             )
             right = max(self._align(0) - 3, left + _length(label, 12) + 8)

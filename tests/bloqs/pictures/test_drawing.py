@@ -9,7 +9,7 @@ import pytest
 import sympy
 from qualtran import Bloq, BloqBuilder, QUInt, Signature
 from qualtran.bloqs.arithmetic import Add, LessThanConstant
-from qualtran.bloqs.basic_gates import CNOT, Hadamard, MeasureZ, PlusState, Ry, TGate, XGate
+from qualtran.bloqs.basic_gates import CNOT, Hadamard, MeasureZ, PlusState, Power, Ry, TGate, XGate
 from qualtran.bloqs.block_encoding import LinearCombination, Unitary
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.mcmt import And, MultiAnd
@@ -136,8 +136,9 @@ def test_twin_gates_around_a_flip_of_their_control_are_no_pair():
         (LessThanConstant(3, 5), "target"),
         (QROM.build_from_data([5, 3, 1, 6]), "selection[0]"),
         (LinearCombination((Unitary(TGate()), Unitary(Hadamard())), (0.75, 0.25), 2), "system"),
-        (Add(QUInt(sympy.Symbol("n"))), "×n - 1"),
+        (Add(QUInt(sympy.Symbol("n"))), "×(n - 1)"),
         (Ry(0.3).controlled(), "Ry"),
+        (Power(TGate(), 5).controlled().as_composite_bloq(), "×5"),
     ],
     ids=str,
 )

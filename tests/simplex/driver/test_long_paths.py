@@ -6,6 +6,7 @@ import bloqs
 import simplex
 from simplex.driver import steering
 from tests.generated import sparse_problem
+from tests.random_problems import KINDS, compare
 
 ROWS, SWITCH = 40, 10
 
@@ -29,6 +30,15 @@ def test_tuned_goes_over_to_minimum_finding_and_pays_for_it():
     assert trace.dearest >= SWITCH and trace.subroutine("MinFinding", as_ran=True)
     spent = trace.result.pivots[trace.dearest].t_count
     assert bloqs.t_count(trace.ran) == spent < bloqs.t_count(trace.worst_case)
+
+
+@pytest.mark.parametrize("settings", [{}, {"memory": "qram", "split": 2}], ids=str)
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_sure_subroutines_reach_every_kind_of_verdict(kind, settings, monkeypatch):
+    monkeypatch.setattr(steering, "_LONG", -100)
+    for seed in range(3):
+        result, wrong = compare(kind, seed, construction="tuned", **settings)
+        assert result.status.is_verdict and not wrong and "IsOptimal" not in result.cost.calls
 
 
 def test_a_given_delta_stays_and_readout_gets_no_further_check():
