@@ -22,8 +22,8 @@ TOLERANCES = {
 }
 
 
-def ratio(m, memory, tolerance):
-    """The T-count of an iteration of `tuned` over that of `readout`, at one tolerance."""
+def ratios(m, memory, tolerance):
+    """The typical and the worst T-count of an iteration of `tuned`, over that of `readout`."""
     search, reading = (
         simplex.estimate(
             m,
@@ -35,10 +35,10 @@ def ratio(m, memory, tolerance):
             epsilon=tolerance,
             delta=tolerance,
             t=1,
-        ).cost.t_count
+        )
         for c in ("tuned", "readout")
     )
-    return search / reading
+    return [case.t_count / reading.cost.t_count for case in (search.typical, search.cost)]
 
 
 def crossover():
@@ -48,17 +48,21 @@ def crossover():
     for name, tolerance in TOLERANCES.items():
         cells, rows = [], ROWS[:-1] if "m" in name else ROWS
         for memory, axes in panels.items():
-            ratios = np.array([ratio(int(m), memory, tolerance(m)) for m in rows])
-            axes.loglog(rows, ratios, label=f"ε = δ = {name}")
-            wins = rows[ratios < 1]
-            cells.append(f"{wins[0]:.0e}" if len(wins) else f"never; {ratios.min():.0e} at best")
+            cases = np.array([ratios(int(m), memory, tolerance(m)) for m in rows]).T
+            (line,) = axes.loglog(rows, cases[0], label=f"ε = δ = {name}")
+            axes.loglog(rows, cases[1], ":", color=line.get_color())
+            wins = (rows[case < 1] for case in cases)
+            cells.append(" to ".join(f"{won[0]:.0e}" if len(won) else "never" for won in wins))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
     for title, axes in zip(("With gates", "With a qRAM"), panels.values(), strict=True):
-        axes.axhspan(1e-6, 1, color="0.92")
-        axes.text(2e2, 1e-4, "searching is cheaper")
-        axes.set(title=title, xlabel="rows m", ylim=(1e-5, 1e10))
+        axes.axhspan(1e-9, 1, color="0.92", zorder=0)
+        axes.text(2e2, 1e-6, "searching is cheaper")
+        axes.set(title=title, xlabel="rows m", ylim=(1e-7, 1e10))
     panels["gates"].set_ylabel("T-count, search ÷ read-out")
-    figure.legend(*panels["qram"].get_legend_handles_labels(), loc="outside right", frameon=False)
+    key = panels["qram"].get_legend_handles_labels()
+    figure.legend(
+        *key, loc="outside right", frameon=False, title="Solid: typical\nDotted: worst case"
+    )
     with mock.patch.dict("matplotlib.rcParams", {"svg.fonttype": "none", "svg.hashsalt": "q"}):
         figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
 
