@@ -76,7 +76,8 @@ def gate_of(placed: Placed, blocks: list[range]) -> Gate:
 def _unwrapped(placed: Placed) -> Gate:
     bloq: Any = placed.bloq
     ports = None if placed.ports is None else dict(placed.ports)
-    controls, repeats, inverted, marks = [], 1, False, ""
+    controls: list[tuple[Spans, bool]] = []
+    repeats, inverted, marks = 1, False, ""
     while True:
         if isinstance(bloq, Repeat | Power):
             repeats *= bloq.times if isinstance(bloq, Repeat) else bloq.power
