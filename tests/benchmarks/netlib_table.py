@@ -54,15 +54,12 @@ def summary(rows):
     small = [row for row in rows if int(row["rows"]) <= SMALL]
     shared = [row for row in rows if int(row["rows"]) <= MOST_READ_OUT]
     slowest = max(rows, key=lambda row: float(row["cpu_seconds"]))
-    timed = next(row for row in rows if row["problem"] == "25fv47")
-    ratio = float(timed["cpu_seconds"]) / float(timed["highs_seconds"])
     return {
         "Solved to 1e-6": f"{sum(float(row['error']) <= 1e-6 for row in rows)} of {len(rows)}",
         f"T-count, up to {SMALL} rows": f"{mean('t_count', small):.1e}",
         f"T-count, up to {MOST_READ_OUT:,} rows": f"{mean('t_count', shared):.1e}",
         f"Pivots, up to {MOST_READ_OUT:,} rows": f"{mean('pivots', shared):.0f}",
         "Most qubits": f"{max(int(row['qubits']) for row in rows):,}",
-        "`25fv47`": f"{timed['cpu_seconds']} s, {ratio:,.0f} times HiGHS",
         "Slowest": f"`{slowest['problem']}`, {float(slowest['cpu_seconds']):.0f} s",
         "Over 3 minutes": ", ".join(
             f"`{row['problem']}`" for row in rows if float(row["cpu_seconds"]) > 180

@@ -10,6 +10,7 @@ import time
 
 import numpy as np
 
+from simplex.api.bundled import EXAMPLES
 from tests.shared_data import netlib_file
 
 
@@ -58,9 +59,23 @@ def extras():
 
 
 def against_highs():
-    data = json.loads(process("solve", netlib_file("25fv47"), "--json", "--hardware")[0])
-    ours, theirs = data["seconds"], data["hardware"]["highs_seconds"]
-    return f"25fv47: {ours:.1f} s, HiGHS {theirs:.3f} s, ratio {ours / theirs:.0f} (target 100)"
+    found = []
+    for construction, target in (("paper", 100), ("tuned", 200)):
+        flags = "--json", "--hardware", "--construction", construction
+        data = json.loads(process("solve", netlib_file("25fv47"), *flags)[0])
+        ours, theirs = data["seconds"], data["hardware"]["highs_seconds"]
+        found.append(f"{ours:.1f} s, HiGHS {theirs:.3f} s: {ours / theirs:.0f} (target {target})")
+    return f"25fv47 with paper {found[0]}; with tuned {found[1]}"
+
+
+def cirq_readout():
+    flags = "--backend", "cirq", "--construction", "readout"
+    _, seconds, megabytes = process("solve", netlib_file("afiro"), *flags)
+    slowest = max(process("solve", "--example", name, *flags)[1] for name in EXAMPLES)
+    return (
+        f"afiro {seconds:.0f} s, {megabytes:.0f} MB (target 30 min, 8 GB); "
+        f"the slowest example {slowest:.0f} s (target 60 s)"
+    )
 
 
 def stocfor2():
@@ -110,7 +125,18 @@ def cirq_reach(rows=7):
 
 
 # A child's peak memory starts at its parent's, so the one that solves in this process comes last.
-BENCHMARKS = [help_text, afiro, costing, extras, against_highs, stocfor2, cirq, cirq_reach, growth]
+BENCHMARKS = [
+    help_text,
+    afiro,
+    costing,
+    extras,
+    against_highs,
+    stocfor2,
+    cirq,
+    cirq_reach,
+    cirq_readout,
+    growth,
+]
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:
