@@ -30,7 +30,7 @@ def typical_run(bloq: Any, finds: bool = True) -> Bloq:
     """A subroutine whose search stops where it typically would."""
     search = bloq.search
     if isinstance(search, Exists):
-        return evolve(bloq, search=search.with_repetitions(1)) if finds else bloq
+        return evolve(bloq, search=search.with_repetitions(1 if finds else search.repetitions))
     plan = search.plan
     schedule = plan.typical_minimum if isinstance(search, MinFinding) else plan.typical
     marked = max(1, TYPICAL_SHARE * plan.size) if finds else 0

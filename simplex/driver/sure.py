@@ -1,7 +1,7 @@
 """The tuned construction on a long path, where each choice must be the best and not only good."""
 
 from bloqs import EdgeData
-from bloqs.pivoting.tuned.construction import SureConstruction
+from bloqs.pivoting.tuned.sure import SureConstruction
 from simplex.driver.tuned import TunedSubroutines
 
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Self
 
 from attrs import evolve, frozen
 
@@ -9,12 +10,9 @@ from bloqs.building.maths import Real, larger, symbolic
 from bloqs.building.synthesis import fitted
 from bloqs.pivoting.constructions import Construction, Load, Stages, typical_run
 from bloqs.pivoting.data import EdgeData, RatioData
-from bloqs.pivoting.paper.pricing import FindColumn
-from bloqs.pivoting.paper.ratios import FindRow
-from bloqs.pivoting.tuned.pricing import GAIN, SENSITIVITY, KernelPricing
+from bloqs.pivoting.tuned.pricing import GAIN, SENSITIVITY
 from bloqs.pivoting.tuned.proposals import ColumnProposals, RowProposals, norm_trials, rungs
 from bloqs.pivoting.tuned.ratios import GAIN as ROW_GAIN
-from bloqs.pivoting.tuned.ratios import KernelRatioTest
 from bloqs.search.finding import FAILURE_SHARES
 
 _TOP_RUNG = 0.4
@@ -91,11 +89,25 @@ class TunedConstruction(Construction):
         """That of the entries that are measured beside a search of this width."""
         return larger(width / larger(8, self.tolerances.t), 1e-14)
 
+    def _at(self, eps: Real) -> Self:
+        return evolve(self, tolerances=evolve(self.tolerances, eps=eps))
+
+    @property
+    def _rungs(self) -> list[Self]:
+        return list(map(self._at, epsilon_ladder(self.tolerances.eps)))
+
+    @property
+    def _sharpness(self) -> Real:
+        """The sum of the reciprocal widths of the further searches, which their cost follows."""
+        return sum(math.sqrt(c) / (c - 1) for c in self.contrasts) / self.tolerances.eps
+
     def pricing_stages(self, load: Load) -> Stages:
         data, ladder = load(EdgeData), epsilon_ladder(self.tolerances.eps)
         stages: Stages = [(self.columns(data, eps).is_optimal(), self.sets) for eps in ladder]
-        for contrast in self.contrasts:
-            better = self.better_columns(data).find_better(self.threshold_range[0], contrast)
+        # The column may be found at any rung, and a coarse one searches more sharply.
+        rung = max(self._rungs, key=lambda rung: rung._sharpness)
+        for contrast in rung.contrasts:
+            better = rung.better_columns(data).find_better(rung.threshold_range[0], contrast)
             stages.append((better, self.sets))
         return self._fitted(stages)
 
@@ -124,13 +136,11 @@ class TunedConstruction(Construction):
 
     def typical_stages(self, load: Load, data: RatioData) -> Stages:
         """A coarse ε finds a column, and the coarsest width a row that no finer one replaces."""
-        own, rows, widths = self.tolerances, self.rows(data), self.widths
-        coarse = evolve(self, tolerances=evolve(own, eps=max(own.eps, _SHARP_FROM)))
+        rows, widths = self.rows(data), self.widths
+        coarse = self._at(max(self.tolerances.eps, _SHARP_FROM))
         edges, g = load(EdgeData), math.sqrt(data.system.sigma_min * data.system.sigma_max)
-        threshold, better = (
-            math.sqrt(math.prod(coarse.threshold_range)),
-            coarse.better_columns(edges),
-        )
+        threshold = math.sqrt(math.prod(coarse.threshold_range))
+        better = coarse.better_columns(edges)
         watched = [(h, 1) for h in range(data.rows)] if data.system.has_data else None
         searches: Stages = [
             (coarse.columns(edges).is_optimal(), True),
@@ -159,26 +169,3 @@ class TunedConstruction(Construction):
 
     def _fitted(self, stages: Stages) -> Stages:
         return [(fitted(bloq, self.failure / FAILURE_SHARES, self.fit), n) for bloq, n in stages]
-
-
-@frozen(slots=False, cache_hash=True)
-class SureConstruction(TunedConstruction):
-    """Minimum finding with votes on the same solvers, for paths that proposals do not end."""
-
-    def best_column(self, data: EdgeData) -> FindColumn:
-        pricing = KernelPricing(data, self.tolerances.eps, self.failure, self.gradient)
-        return pricing.find_best(fit=self.fit)
-
-    def least_ratio(self, data: RatioData, for_u: Real, for_x: Real) -> FindRow:
-        own = self.tolerances
-        test = KernelRatioTest(data, own.delta, own.t, self.failure, self.gradient)
-        return test.find_row(for_u, for_x, own.delta, fit=self.fit)
-
-    def pricing_stages(self, load: Load) -> Stages:
-        data, own = load(EdgeData), self.tolerances
-        ladder = (evolve(self, tolerances=evolve(own, eps=eps)) for eps in epsilon_ladder(own.eps))
-        return [(rung.best_column(data), self.sets) for rung in ladder]
-
-    def ratio_stages(self, data: RatioData) -> Stages:
-        g = data.system.sigma_max
-        return [*self._fitted(self._norm_stages(data)), (self.least_ratio(data, g, g), 1)]

@@ -32,6 +32,20 @@ def test_a_typical_schedule_is_about_the_median_of_those_drawn(marked):
     assert calls == pytest.approx(np.median(drawn), rel=0.3)
 
 
+def test_the_worst_case_covers_the_sharp_searches_of_a_coarser_rung():
+    coarse, fine = (
+        simplex.estimate(100, 300, 4, 50, construction="tuned", epsilon=eps).cost.by_subroutine
+        for eps in (0.1, 0.025)
+    )
+    assert fine["FindColumn"] >= coarse["FindColumn"]
+
+
+@pytest.mark.parametrize("construction", ["paper", "tuned"])
+def test_the_smallest_problem_has_a_typical_cost_below_its_worst(construction):
+    found = simplex.estimate(1, 2, 1, 1, construction=construction, epsilon=0.4, delta=0.4)
+    assert 0 < found.typical.t_count < found.cost.t_count
+
+
 def test_reading_out_has_one_model_and_symbols_have_no_typical_case():
     found = simplex.estimate(100, 300, 4, 50, construction="readout")
     assert found.typical == found.cost
