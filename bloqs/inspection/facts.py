@@ -14,7 +14,7 @@ from bloqs.building.maths import symbolic
 from bloqs.building.registers import widths_of
 from bloqs.inspection.tree_formats import number
 
-_DEEPEST, _LONGEST = 2, 60
+_LONGEST = 60
 
 
 def summary(bloq: Bloq) -> str:
@@ -57,5 +57,5 @@ def parameters(value: Any, prefix: str = "") -> Iterator[str]:
             yield f"{name} = {float(part):.3g}"
         elif field.name == "schedule":
             yield f"{name} = {len(part):,} rounds, {number(sum(part))} iterations"
-        elif not isinstance(part, Bloq) and name.count(".") < _DEEPEST - 1:
+        elif not isinstance(part, Bloq) and not prefix:
             yield from parameters(part, f"{name}.")

@@ -75,7 +75,6 @@ def estimate(
         construction=chosen.construction,
         rule=chosen.pricing,
         qram=chosen.memory == "qram",
-        sets=None if chosen.split == "auto" else chosen.split,
         eps=chosen.epsilon,
         delta=chosen.delta,
         t=chosen.t,
@@ -88,11 +87,13 @@ def estimate(
             ledger.charge(type(stage).__name__, cost(stage, model), times)
         return ledger.totals()
 
-    iteration = build()
-    worst, typical = totals(iteration), totals(build(typical=True))
-    in_force = {name: getattr(chosen, name) for name in _SETTINGS} | {
-        "split": 1 if chosen.construction == "readout" else iteration.stages[0][1]
-    }
+    iteration = build(sets=None if chosen.split == "auto" else chosen.split)
+    worst = typical = totals(iteration)
+    sets = 1
+    if chosen.construction != "readout":
+        sets = iteration.stages[0][1]
+        typical = totals(build(sets=sets, typical=True))
+    in_force = {name: getattr(chosen, name) for name in _SETTINGS} | {"split": sets}
     classical = _classical(m, n, sizes["d_c"], chosen.pricing)
     return Estimate(sizes, in_force, worst, classical, hardware(worst), typical)
 

@@ -106,9 +106,7 @@ class ReadoutSubroutines(Iteration):
         pivots: list[tuple[float, tuple[int, float]]] = []
         for offer in self._offers:
             if self._confirmed(*offer) or not pivots:
-                if self.is_unbounded():
-                    return self._entering
-                if self._unpins():
+                if self.is_unbounded() or self._unpins():
                     return self._entering
                 pivots.append((self._pivot_share(), offer))
                 if pivots[-1][0] >= _SOUND_PIVOT:

@@ -52,7 +52,8 @@ def graph(arguments: Namespace, settings: dict[str, Any]) -> int:
     if arguments.min_share is not None:
         options["min_share"] = checked_number("min-share", arguments.min_share, 0, 1)
     output = None if arguments.output is None else check_writable(arguments.output)
-    if output and output.suffix.lower() not in (".html", ".svg", ".dot", ".json"):
+    suffix = "" if output is None else output.suffix.lower()
+    if output and suffix not in (".html", ".svg", ".dot", ".json"):
         raise InputError(f"{output}: the name must end in .html, .svg, .dot or .json")
     problem = _problem(arguments)
     from bloqs import RotationModel, call_tree
@@ -65,7 +66,6 @@ def graph(arguments: Namespace, settings: dict[str, Any]) -> int:
     bloq, case = _graphed(trace, arguments.subroutine, arguments.worst_case)
     title = f"{problem.name}, pivot {trace.dearest + 1}, {case}"
     model = RotationModel.named(trace.result.settings.synthesis)
-    suffix = output and output.suffix.lower()
     options = (WHOLE_TREE if suffix == ".html" else {}) | options
     tree = call_tree(bloq, title=title, rotation_model=model, **options)
     if output is None:
@@ -74,7 +74,7 @@ def graph(arguments: Namespace, settings: dict[str, Any]) -> int:
         write_atomically(output, json.dumps(tree.to_qref(), indent=1))
     else:
         write = {".html": tree.to_html, ".svg": tree.to_svg, ".dot": tree.to_dot}
-        write_atomically(output, write[output.suffix.lower()]())
+        write_atomically(output, write[suffix]())
     return 0
 
 
