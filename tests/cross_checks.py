@@ -70,8 +70,8 @@ def assert_same_rounds(instance, search, accepted):
     for iterations in range(4):
         outcomes = []
         for machine in machines(instance):
-            hit = machine.hit_chances(search.marking, accepted, np.array([iterations]))[0]
-            odds = machine.hit_odds(search.marking, accepted, iterations)
+            hit = machine.hit_chances(search, accepted, np.array([iterations]))[0]
+            odds = machine.hit_odds(search, accepted, iterations)
             outcomes.append([1 - hit, *hit * odds / (odds.sum() or 1)])
         assert_close(total_variation(*outcomes))
 

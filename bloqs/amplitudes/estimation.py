@@ -1,7 +1,7 @@
 """Amplitude estimation, and the state preparations that put a chosen amplitude within its reach."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from attrs import field, frozen
 from qualtran import Bloq
@@ -29,6 +29,7 @@ SPARE_BITS = 2
 
 
 @named(integer=False)
+@lru_cache(maxsize=256)
 def miss_probability(steps: Real) -> Real:
     """A bound on the chance that an estimate lies `steps` grid steps or more from the truth.
 

@@ -80,7 +80,7 @@ class SignPolynomial:
     def __call__(self, x: Floats) -> Floats:
         """Its values. At a high degree they are those of erf, which are within `margin`/2."""
         if self.degree <= _SUMMED_DEGREE and self.margin > 1e-9:
-            return _interpolant(self)(np.arccos(x))
+            return _interpolant(self)(x)
         return (1 - self.margin) * erf(self.steepness * x)
 
     def coefficients(self) -> Floats:
@@ -95,23 +95,9 @@ class SignPolynomial:
 
 @lru_cache(maxsize=128)
 def _interpolant(polynomial: Polynomial) -> Callable[[Floats], Floats]:
-    """θ → polynomial(cos θ) to about 1e-9, for far less than a sum over the coefficients."""
-    points = 1 << max(12, (32 * polynomial.degree).bit_length())
-    series = polynomial.coefficients()
-    values = np.fft.rfft(series, 2 * points).real
-    slopes = np.fft.rfft(series * np.arange(len(series)), 2 * points).imag * np.pi / points
+    from bloqs.amplitudes.splines import Spline  # It loads Numba, which costing has no use for.
 
-    rise = np.diff(values)
-    cubes = slopes[:-1] + slopes[1:] - 2 * rise
-    pieces = np.column_stack([cubes, rise - slopes[:-1] - cubes, slopes[:-1], values[:-1]])
-
-    def evaluate(angles: Floats) -> Floats:
-        place = angles * (points / np.pi)
-        i = np.minimum(place.astype(int), points - 1)
-        f, (a, b, c, d) = place - i, pieces.take(i, axis=0).T
-        return ((a * f + b) * f + c) * f + d
-
-    return evaluate
+    return Spline(polynomial.coefficients())
 
 
 @named(closed_form=True)

@@ -1,7 +1,7 @@
 """A test of an amplitude whose error falls exponentially, with no estimate and no vote."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from attrs import field, frozen
@@ -185,6 +185,7 @@ class OneSidedTest(ThresholdTest):
 
 
 @named(integer=False)
+@lru_cache(maxsize=256)
 def _erfc_inverse(value: Real) -> Real:
     return float(erfcinv(value))
 

@@ -5,9 +5,8 @@ of any bloq of the same build, with the branches that the count took as its cond
 no second formula, and a bloq that fails a condition is simply traced in its turn.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import attrs
@@ -16,13 +15,9 @@ from qualtran import Bloq
 from bloqs.building.adjoint import Inverted
 from bloqs.building.base import WiredBloq
 from bloqs.building.control import WithControl
-from bloqs.building.counting import Cost, Tally, summed, tally
-from bloqs.building.tracing import Tape, Traced, value_of
-
-_COUNTS = tuple(i for i, name in enumerate(Cost._fields) if name != "rotation_t_count")
-_MOST_FORMS = 256
-
-_compiled: dict[Any, list[Callable[[Bloq], Any]]] = defaultdict(list)
+from bloqs.building.counting import RADIANS, Cost, Tally, needs_synthesis, summed, tally
+from bloqs.building.tracing import Traced, Tracer, value_of
+from bloqs.building.twins import Forms, Twins, assembled
 
 
 def _free(eps: Any) -> int:
@@ -31,12 +26,12 @@ def _free(eps: Any) -> int:
 
 def gate_counts(bloq: Bloq) -> Cost:
     """What `count` gives for a bloq with no symbols, except that rotations are not priced."""
-    return Cost._make(_run(_compiled[type(bloq)], bloq, lambda twin, cost: cost(twin)))
+    return Cost._make(_forms(_whole, type(bloq)).apply(bloq))
 
 
 def run_counts(run: "Shortened") -> tuple[Cost, int]:
     """The `gate_counts` of `run.ran`, which is not built, and the rotations of `run.planned`."""
-    *counts, rotations = _run(_compiled[Shortened, type(run.planned)], run, _both)
+    *counts, rotations = _forms(_both, type(run.planned)).apply(run)
     return Cost._make(counts), rotations
 
 
@@ -54,6 +49,10 @@ class Shortened:
         return attrs.evolve(self.planned, search=search)
 
 
+def _whole(bloq: Bloq, cost: Callable[[Bloq], Cost]) -> tuple[Any, ...]:
+    return cost(bloq)
+
+
 def _both(run: Shortened, cost: Callable[[Bloq], Cost]) -> tuple[Any, ...]:
     search = _changed(run.planned.search, run.name, run.value)
     return *cost(_changed(run.planned, "search", search)), cost(run.planned).rotation_count
@@ -61,58 +60,22 @@ def _both(run: Shortened, cost: Callable[[Bloq], Cost]) -> tuple[Any, ...]:
 
 def _changed(twin: Any, name: str, value: Any) -> Any:
     """As `attrs.evolve`, with none of the conversions, which a traced value cannot take."""
-    other = _blank(type(twin))
-    for field in attrs.fields(type(twin)):
-        kept = getattr(twin, field.name)
-        object.__setattr__(other, field.name, value if field.name == name else kept)
-    return other
+    return assembled(type(twin), attrs.asdict(twin, recurse=False) | {name: value})
 
 
-def _blank(kind: type) -> Any:
-    blank: Any = object.__new__(kind)
-    if kind is not Shortened:
-        object.__setattr__(blank, "_attrs_cached_hash", None)
-    return blank
+@cache
+def _forms(results: Callable[..., Any], kind: type) -> Forms:
+    return Forms(partial(_trace, results))
 
 
-def _run(forms: list[Any], given: Any, results: Callable[..., Any]) -> tuple[Any, ...]:
-    """The `results` by the first of `forms` that fits `given`, or else by a new one."""
-    for place, form in enumerate(forms):
-        if (counts := form(given)) is not None:
-            if place:
-                forms.insert(0, forms.pop(place))
-            return counts
-    tape = Tape()
-    twin = _twin(tape, Traced(tape, "v0", given))
-    traced = cache(lambda part: _traced_tally(tape, part, traced))
-    found = results(twin, lambda bloq: traced(bloq).cost)
-    forms[:] = [tape.compile(found), *forms[: _MOST_FORMS - 1]]
-    return tuple(map(value_of, found))
+def _trace(results: Callable[..., Any], given: Any) -> tuple[Any, tuple[Any, ...]]:
+    twins = Twins(checks=False)
+    traced = cache(lambda part: _traced_tally(twins, part, traced))
+    found = results(twins.of_argument(given), lambda bloq: traced(bloq).cost)
+    return twins.tape.compile(twins.step("{}, " * len(found), *found)), tuple(map(value_of, found))
 
 
-def _twin(tape: Tape, given: Traced) -> Any:
-    """`given` with every number in it traced, under the condition that its build stays."""
-    value = given.value
-    if value is None or isinstance(value, bool | str | type):
-        tape.require(f"{given.name} == {tape.source(value)}")
-        return value
-    kind = type(value)
-    if not attrs.has(kind) or (isinstance(value, Bloq) and not isinstance(value, WiredBloq)):
-        tape.require(f"{given.name} is not None")
-        return given
-    tape.require(f"type({given.name}) is {tape.source(kind)}")
-    twin = _blank(kind)
-    for field in attrs.fields(kind):
-        part = tape.assign(f"{given.name}.{field.name}", getattr(value, field.name))
-        if field.name == "rotation_eps":
-            # Rotations are not priced, so their precision changes nothing.
-            object.__setattr__(twin, field.name, part.value)
-        else:
-            object.__setattr__(twin, field.name, _twin(tape, part))
-    return twin
-
-
-def _traced_tally(tape: Tape, bloq: Any, traced: Callable[[Bloq], Tally]) -> Tally:
+def _traced_tally(tracer: Tracer, bloq: Any, traced: Callable[[Bloq], Tally]) -> Tally:
     inputs: list[Traced] = []
     if _is_composite(bloq):
         try:
@@ -120,12 +83,15 @@ def _traced_tally(tape: Tape, bloq: Any, traced: Callable[[Bloq], Tally]) -> Tal
         except (TypeError, AttributeError):
             pass  # Its recording needs a true number, so it is counted when the function runs.
     make = _maker(bloq, inputs)
-    if not inputs:
-        return tally(bloq, _free, True)
-    found = tape.call(_counter(make), *inputs)
-    counts = [found[i] if i in _COUNTS else 0 for i in range(len(Cost._fields))]
-    balanced = found[len(counts)] == 0
-    return Tally(Cost._make(counts), 0 if balanced else None, frozenset([0]))
+    # Angles take too many values for a cache, and all those that need synthesis cost the same.
+    if not inputs or (isinstance(bloq, RADIANS) and needs_synthesis(bloq.angle)):
+        return tally(_make(make, tuple(map(value_of, inputs))), _free, True)
+    found = tracer.call(_counter(make), *inputs)
+    # Most counts of a part are zero, and under that condition they stay off the tape.
+    *counts, zeros = found.value
+    tracer.require("{} == {}", found[-1], zeros)
+    cost = (0 if count == 0 else found[i] for i, count in enumerate(counts[:-1]))
+    return Tally(Cost._make(cost), 0 if counts[-1] == 0 else None, frozenset([0]))
 
 
 def _is_composite(bloq: Any) -> bool:
@@ -160,9 +126,10 @@ def _make(recipe: tuple[Any, ...], inputs: tuple[Any, ...]) -> Any:
 
 @lru_cache(maxsize=1024)
 def _counter(recipe: tuple[Any, ...]) -> Callable[..., tuple[Any, ...]]:
-    @lru_cache(maxsize=512)
+    @lru_cache(maxsize=2048)
     def counts(*inputs: Any) -> tuple[Any, ...]:
         found = tally(_make(recipe, inputs), _free, True)
-        return (*found.cost, found.imbalance)
+        counts = *found.cost, found.imbalance
+        return *counts, sum((count == 0) << i for i, count in enumerate(counts))
 
     return counts

@@ -33,11 +33,12 @@ from bloqs.building.control import WithControl
 from bloqs.building.foreign_controls import priced_as
 from bloqs.building.maths import Real, Size, as_size, ceil, larger, ln, symbolic
 from bloqs.building.registers import widths_of
+from bloqs.building.tracing import untraced
 
 T_PER_TOFFOLI = 4
 """T gates in one And, Toffoli or controlled swap, with measurement-based uncomputation."""
 
-_RADIANS = (Rx, Ry, Rz)
+RADIANS = (Rx, Ry, Rz)
 _HALF_TURNS = (XPowGate, YPowGate, ZPowGate)
 
 
@@ -263,11 +264,21 @@ def _refuse(callee: Bloq) -> GateCounts:
     raise _NotALeaf
 
 
+def _is_fraction(eighths: float) -> bool:
+    """Qualtran takes any angle below 1e-12 for zero. Ours matter down to 1e-20."""
+    return abs(eighths - round(eighths)) > 1e-15 * abs(eighths)
+
+
+@untraced
+def needs_synthesis(angle: float) -> bool:
+    """Whether a rotation by so many radians is neither a Clifford nor a T gate."""
+    return _is_fraction(4 * (angle / math.pi))
+
+
 def _leaf(bloq: Bloq, model: Pricer) -> Cost | None:
-    if isinstance(bloq, _RADIANS + _HALF_TURNS):
-        # Qualtran takes any angle below 1e-12 for zero. Ours matter down to 1e-20.
-        eighths = 4 * (bloq.angle / math.pi if isinstance(bloq, _RADIANS) else bloq.exponent)
-        if symbolic(eighths) or abs(eighths - round(eighths)) > 1e-15 * abs(eighths):
+    if isinstance(bloq, RADIANS + _HALF_TURNS):
+        eighths = 4 * (bloq.angle / math.pi if isinstance(bloq, RADIANS) else bloq.exponent)
+        if symbolic(eighths) or _is_fraction(eighths):
             return Cost(rotation_count=1, rotation_t_count=model(bloq.eps))
         return Cost(t_gates=round(eighths) % 2)
     try:

@@ -10,7 +10,7 @@ import attrs
 import sympy
 from sympy import Basic
 
-from bloqs.building.tracing import Traced
+from bloqs.building.tracing import Traced, extreme, tracer_of, untraced, value_of
 
 Size = Any
 """A Python integer or a SymPy expression. Counts reach 1e45, so NumPy's are converted."""
@@ -19,6 +19,8 @@ Real = Any
 """A float or a SymPy expression."""
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_PLAIN = int, float
 
 
 def symbolic(*values: Any) -> bool:
@@ -66,7 +68,7 @@ def named(closed_form: bool = False, integer: bool = True) -> Callable[[F], F]:
                 if isinstance(arg, Basic):
                     return kept(*args)
                 if type(arg) is Traced:
-                    return arg.tape.call(function, *args)
+                    return arg.tracer.call(function, *args)
             return function(*args)
 
         return dispatch  # type: ignore[return-value]
@@ -83,8 +85,13 @@ def ceil(x: Real) -> Size:
     return math.ceil(x)
 
 
+_ln, _sqrt = untraced(math.log), untraced(math.sqrt)
+
+
 def ln(x: Real) -> Real:
-    return sympy.log(x, evaluate=False) if isinstance(x, Basic) else math.log(x)
+    if type(x) in _PLAIN:
+        return math.log(x)
+    return sympy.log(x, evaluate=False) if isinstance(x, Basic) else _ln(x)
 
 
 @named(integer=False)
@@ -93,7 +100,9 @@ def exp(x: Real) -> Real:
 
 
 def sqrt(x: Real) -> Real:
-    return sympy.sqrt(x) if isinstance(x, Basic) else math.sqrt(x)
+    if type(x) in _PLAIN:
+        return math.sqrt(x)
+    return sympy.sqrt(x) if isinstance(x, Basic) else _sqrt(x)
 
 
 # SymPy's own Max and Min take minutes on expressions of this size.
@@ -101,10 +110,18 @@ _max, _min = named(integer=False)(max), named(integer=False)(min)
 
 
 def larger(a: Real, b: Real) -> Real:
+    if type(a) in _PLAIN and type(b) in _PLAIN:
+        return max(a, b)
+    if tracer := tracer_of(a, b):
+        return extreme(tracer, a, b, greatest=True)
     return a if a is b or (symbolic(a) and a == b) else _max(a, b)
 
 
 def smaller(a: Real, b: Real) -> Real:
+    if type(a) in _PLAIN and type(b) in _PLAIN:
+        return min(a, b)
+    if tracer := tracer_of(a, b):
+        return extreme(tracer, a, b, greatest=False)
     return a if a is b or (symbolic(a) and a == b) else _min(a, b)
 
 
@@ -126,16 +143,22 @@ def register_bits(count: Size) -> Size:
 def check_size(name: str, value: Size, least: Size = 1) -> None:
     if type(value) is int and type(least) is int and value >= least:
         return
-    if type(value) is Traced or type(least) is Traced:
-        return
+    if tracer := tracer_of(value, least):
+        if not tracer.checks or value >= least:
+            return
+        value, least = value_of(value), value_of(least)
     if not symbolic(value, least) and (type(as_size(value)) is not int or value < least):
         raise ValueError(f"{name} must be an integer of at least {least}, got {value!r}")
 
 
 def check_word(name: str, value: Size, bits: Size, signed: bool = False) -> None:
     """That a register of `bits` qubits can hold `value`."""
+    if tracer := tracer_of(value, bits):
+        if tracer.checks and (type(value) is Traced or value):
+            tracer.require("{} is None", tracer.call(check_word, name, value, bits, signed))
+        return
     if type(value) is not int:
-        if type(value) is Traced or symbolic(value):
+        if symbolic(value):
             return
         if not isinstance(value, numbers.Integral):
             raise ValueError(f"{name} must be an integer, got {value!r}")
@@ -155,7 +178,11 @@ def check_odd(name: str, value: Size) -> None:
 def check_between(name: str, value: Real, low: Real = 0.0, high: Real = 1.0) -> None:
     if type(value) is float and type(low) is float and type(high) is float and low < value < high:
         return
-    if symbolic(value, low, high) or type(value) is Traced:
+    if symbolic(value, low, high):
         return
+    if tracer := tracer_of(value, low, high):
+        if not tracer.checks or low < value < high:
+            return
+        value, low, high = map(value_of, (value, low, high))
     if not isinstance(value, float | numbers.Real) or not low < float(value) < high:
         raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}, got {value!r}")

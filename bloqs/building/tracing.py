@@ -1,104 +1,137 @@
-"""Stand-ins for numbers that write down the arithmetic done on them, as Python source."""
+"""Stand-ins for numbers, which write the arithmetic done on them on a tape."""
 
 import operator
-import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, NoReturn, TypeVar
 
+from bloqs.building.tape import Step, Tape
+
 F = TypeVar("F", bound=Callable[..., Any])
 
-_VARIABLE = re.compile(r"\bv\d+\b")
+Terms = dict[Step, int]
+"""A sum of whole multiples of steps."""
 
 
-class Tape:
-    """A straight-line function of one argument, `v0`, with the conditions under which it holds."""
+class Tracer:
+    """Makes the `Traced` values of one `tape`.
 
-    def __init__(self) -> None:
-        self._lines: list[tuple[str | None, str]] = []
-        self._known: dict[str, Traced] = {}
-        self._conditions: set[str] = set()
-        self._names: dict[int, str] = {}
-        self._globals: dict[str, Any] = {}
+    Integers are kept as a sum of terms and a constant. Most of a count adds and subtracts widths,
+    so much of it cancels here and never reaches the tape.
 
-    def source(self, value: Any) -> str:
-        if isinstance(value, Traced):
-            return value.name
-        if value is None or type(value) in (int, bool, str):
-            return repr(value)
-        name = self._names.setdefault(id(value), f"g{len(self._names)}")
-        self._globals[name] = value
-        return name
+    Attributes:
+        checks: Whether arguments are still to be checked, as they are until a bloq exists.
+    """
 
-    def assign(self, expression: str, value: Any) -> "Traced":
-        """A variable for `expression`, which now has this `value`."""
-        if expression not in self._known:
-            self._known[expression] = Traced(self, f"v{len(self._known) + 1}", value)
-            self._lines.append((self._known[expression].name, expression))
-        return self._known[expression]
+    def __init__(self, checks: bool) -> None:
+        self.tape, self.checks = Tape(), checks
+        self._values: dict[Step, Traced] = {}
+        self._sums: dict[frozenset[tuple[Step, int]], Step] = {}
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> "Traced":
-        listed = ", ".join(map(self.source, arguments))
-        return self.assign(
-            f"{self.source(function)}({listed})", function(*map(value_of, arguments))
-        )
+    def step(self, template: str, *parts: Any) -> Step:
+        return self.tape.step(template, *(p.step if type(p) is Traced else p for p in parts))
 
-    def require(self, condition: str, outcome: bool = True) -> bool:
-        if condition not in self._conditions:
-            self._conditions.add(condition)
-            self._lines.append((None, f"not ({condition})" if outcome else condition))
-        return outcome
+    def traced(self, step: Step, value: Any) -> "Traced":
+        """The stand-in for `step`, which now has this `value`."""
+        if step not in self._values:
+            self._values[step] = Traced(self, step, value)
+        return self._values[step]
 
-    def compile(self, results: tuple[Any, ...]) -> Callable[[Any], tuple[Any, ...] | None]:
-        """The function, which returns `None` where one of its conditions fails."""
-        body = [f"return {', '.join(map(self.source, results))},"]
-        needed = set(_VARIABLE.findall(body[0]))
-        for name, text in reversed(self._lines):
-            if name is None or name in needed:
-                needed.update(_VARIABLE.findall(text))
-                body.append(f"{name} = {text}" if name else f"if {text}: return")
-        exec("\n ".join(["def function(v0):", *reversed(body)]), self._globals)
-        return self._globals["function"]
+    def call(self, function: Any, *arguments: Any) -> "Traced":
+        template = "{}(" + ", ".join(["{}"] * len(arguments)) + ")"
+        value = value_of(function)(*map(value_of, arguments))
+        return self.traced(self.step(template, function, *arguments), value)
+
+    def require(self, template: str, *parts: Any, outcome: bool = True) -> bool:
+        return self.tape.require(self.step(template, *parts), outcome)
+
+    def combine(self, a: Any, factor: int, b: Any) -> Any:
+        """a + factor·b, for integers."""
+        (first, left, offset), (second, right, other) = _as_sum(a), _as_sum(b)
+        terms, offset = dict(first), offset + factor * other
+        for step, times in second.items():
+            terms[step] = terms.get(step, 0) + factor * times
+        if not (terms := {step: times for step, times in terms.items() if times}):
+            return offset
+        if (key := frozenset(terms.items())) not in self._sums:
+            parts = terms.items()
+            if len(terms) > 2 and len(terms) >= max(len(first), len(second)):
+                parts = [(s, n) for s, n in ((left, 1), (right, factor)) if s]  # type: ignore
+            self._sums[key] = self._written(list(parts))
+        base = self._sums[key]
+        step = self.tape.step("{} + {}", base, offset) if offset else base
+        result = self.traced(step, value_of(a) + factor * value_of(b))
+        result.sum = terms, base, offset
+        return result
+
+    def _written(self, parts: list[tuple[Step, int]]) -> Step:
+        if len(parts) == 1 and parts[0][1] == 1:
+            return parts[0][0]
+        signs = {1: "+ {}", -1: "- {}"}
+        template = " ".join(signs.get(times, f"+ {times} * {{}}") for _, times in parts)
+        return self.tape.step(template.removeprefix("+ "), *(step for step, _ in parts))
 
 
-def _arithmetic(symbol: str, function: Any, neutral: int | None = None) -> tuple[Any, Any]:
-    def apply(tape: Tape, a: Any, b: Any) -> Any:
-        if type(b) is int and b == neutral:
-            return a
-        if type(b) is int and b == 0 and symbol == "*":
-            return 0
-        text = f"({tape.source(a)}) {symbol} {tape.source(b)}"
-        return tape.assign(text, function(value_of(a), value_of(b)))
+def _as_sum(value: Any) -> tuple[Terms, Step | None, int]:
+    if type(value) is not Traced:
+        return {}, None, value
+    return value.sum or ({value.step: 1}, value.step, 0)
+
+
+def _are_integers(a: Any, b: Any) -> bool:
+    return type(value_of(a)) is int and type(value_of(b)) is int
+
+
+def _are_in_fixed_order(a: Any, b: Any) -> bool:
+    return a is b or (_are_integers(a, b) and _as_sum(a)[0] == _as_sum(b)[0])
+
+
+def _arithmetic(symbol: str, function: Any) -> tuple[Any, Any]:
+    def apply(tracer: Tracer, a: Any, b: Any) -> Any:
+        if _are_integers(a, b):
+            if symbol in ("+", "-"):
+                return tracer.combine(a, function(0, 1), b)
+            if symbol == "*" and int in (type(a), type(b)):
+                return tracer.combine(0, *((a, b) if type(a) is int else (b, a)))
+        step = tracer.step(f"{{}} {symbol} {{}}", a, b)
+        return tracer.traced(step, function(value_of(a), value_of(b)))
 
     def forward(self: "Traced", other: Any) -> Any:
-        return apply(self.tape, self, other)
+        return apply(self.tracer, self, other)
 
     def backward(self: "Traced", other: Any) -> Any:
-        return apply(self.tape, other, self)
+        return apply(self.tracer, other, self)
 
-    return forward, forward if symbol in "+*" else backward
+    return forward, backward
 
 
 def _comparison(symbol: str, function: Any) -> Any:
     def compare(self: "Traced", other: Any) -> bool:
-        condition = f"{self.name} {symbol} {self.tape.source(other)}"
-        return self.tape.require(condition, bool(function(self.value, value_of(other))))
+        outcome = bool(function(self.value, value_of(other)))
+        if _are_in_fixed_order(self, other):
+            return outcome
+        if self.sum and type(other) is int:
+            _, base, offset = self.sum
+            return self.tracer.require(f"{{}} {symbol} {{}}", base, other - offset, outcome=outcome)
+        return self.tracer.require(f"{{}} {symbol} {{}}", self, other, outcome=outcome)
 
     return compare
 
 
 class Traced:
-    """A value on a `Tape`. A comparison becomes a condition, and any other use a `TypeError`."""
+    """A value on a tape. A comparison becomes a condition, and any other use a `TypeError`."""
 
-    __slots__ = ("name", "tape", "value")
+    __slots__ = ("step", "sum", "tracer", "value")
     __array_ufunc__ = __iter__ = None
 
-    def __init__(self, tape: Tape, name: str, value: Any) -> None:
-        self.tape, self.name, self.value = tape, name, value
+    def __init__(self, tracer: Tracer, step: Step, value: Any) -> None:
+        self.tracer, self.step, self.value = tracer, step, value
+        self.sum: tuple[Terms, Step, int] | None = None
 
-    __add__, __radd__ = _arithmetic("+", operator.add, 0)
-    __sub__, __rsub__ = _arithmetic("-", operator.sub, 0)
-    __mul__, __rmul__ = _arithmetic("*", operator.mul, 1)
+    __add__, __radd__ = _arithmetic("+", operator.add)
+    __sub__, __rsub__ = _arithmetic("-", operator.sub)
+    __mul__, __rmul__ = _arithmetic("*", operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic("/", operator.truediv)
     __floordiv__, __rfloordiv__ = _arithmetic("//", operator.floordiv)
     __mod__, __rmod__ = _arithmetic("%", operator.mod)
     __pow__, __rpow__ = _arithmetic("**", operator.pow)
@@ -108,29 +141,44 @@ class Traced:
     __hash__ = object.__hash__
 
     def __neg__(self) -> Any:
-        return 0 - self
+        return -1 * self
+
+    def __abs__(self) -> "Traced":
+        return self.tracer.call(abs, self)
 
     def __bool__(self) -> bool:
-        return self.tape.require(self.name, bool(self.value))
+        return self.tracer.tape.require(self.step, bool(self.value))
 
     def __getitem__(self, place: int) -> "Traced":
-        return self.tape.assign(f"{self.name}[{place:d}]", self.value[place])
+        return self.tracer.traced(self.tracer.step("{}[{}]", self, place), self.value[place])
 
     def bit_length(self) -> "Traced":
-        return self.tape.call(int.bit_length, self)
+        return self.tracer.traced(
+            self.tracer.step("{}.bit_length()", self), self.value.bit_length()
+        )
 
     def _sympy_(self) -> NoReturn:
         raise TypeError("a traced value is no SymPy expression")
 
 
+def extreme(tracer: Tracer, a: Any, b: Any, greatest: bool) -> Any:
+    """`max` or `min`, with no condition on which of the two it is."""
+    x, y = value_of(a), value_of(b)
+    chosen = b if (y > x if greatest else y < x) else a
+    if _are_in_fixed_order(a, b):
+        return chosen
+    step = tracer.step(f"{{}} if {{}} {'>' if greatest else '<'} {{}} else {{}}", b, b, a, a)
+    return tracer.traced(step, value_of(chosen))
+
+
 def value_of(value: Any) -> Any:
-    return value.value if isinstance(value, Traced) else value
+    return value.value if type(value) is Traced else value
 
 
-def tape_of(*values: Any) -> Tape | None:
+def tracer_of(*values: Any) -> Tracer | None:
     for value in values:
         if type(value) is Traced:
-            return value.tape
+            return value.tracer
     return None
 
 
@@ -139,7 +187,7 @@ def untraced(function: F) -> F:
 
     @wraps(function)
     def dispatch(*arguments: Any) -> Any:
-        tape = tape_of(*arguments)
-        return tape.call(function, *arguments) if tape else function(*arguments)
+        tracer = tracer_of(*arguments)
+        return tracer.call(function, *arguments) if tracer else function(*arguments)
 
     return dispatch  # type: ignore[return-value]

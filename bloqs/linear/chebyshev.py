@@ -45,11 +45,13 @@ _SUMMED_TERMS = 4096
 
 
 @named(closed_form=True)
+@lru_cache(maxsize=256, typed=True)
 def _chebyshev_power(gap: Real, eps: Real) -> Size:
     return larger(2, ceil(larger(1, ln(2 / (gap * eps))) / gap**2))
 
 
 @named(closed_form=True)
+@lru_cache(maxsize=256, typed=True)
 def _chebyshev_terms(gap: Real, eps: Real) -> Size:
     power = _chebyshev_power(gap, eps)
     return smaller(power, ceil(sqrt(power * larger(1, ln(4 * sqrt(power) / eps)))))
@@ -243,7 +245,7 @@ def _coefficients(series: InverseSeries) -> SparseVectors:
     # The codes in use run up from the start of the register and down from its end, so the tree
     # has as many nodes as that of a dense vector of the same length.
     shape = SparseVectors.from_shape(series.terms, series.terms)
-    computable = not symbolic(series.terms) and series.terms <= MAX_TERMS
+    computable = type(series.terms) is int and series.terms <= MAX_TERMS
     return evolve(shape, entries=_RootWeights(series)) if computable else shape
 
 

@@ -28,6 +28,13 @@ def reliably(estimation: AmplitudeEstimation, failure_probability: Real) -> Medi
     return MedianVote(estimation, votes)
 
 
+def value_bits(vote: Bloq) -> Size:
+    """The width of an estimate or of a median of them, without working out its other widths."""
+    if isinstance(vote, AmplitudeEstimation):
+        return vote.bits
+    return value_bits(vote.oracle) if isinstance(vote, MedianVote) else widths_of(vote)["value"]
+
+
 def _as_system(system: Any, *sides: Entries) -> InvertibleMatrix:
     """`system`, or the `InvertibleMatrix` of a plain matrix that fits the vectors `sides`."""
     if isinstance(system, InvertibleMatrix):
@@ -97,10 +104,10 @@ class Estimate(WiredBloq):
     @property
     def resolution(self) -> Real:
         """The most by which neighbouring outcomes read differently."""
-        return self.scale * math.pi / 2 ** self.widths["value"]
+        return self.scale * math.pi / 2 ** value_bits(self.vote)
 
     def read(self, value: int) -> float:
-        return self.offset + self.scale * math.sin(math.pi * value / 2 ** self.widths["value"])
+        return self.offset + self.scale * math.sin(math.pi * value / 2 ** value_bits(self.vote))
 
 
 @frozen(slots=False, cache_hash=True)

@@ -49,6 +49,10 @@ class Entries:
     @classmethod
     def of_vector(cls, vector: Any, name: str = "the vector") -> "Entries":
         """A dense or sparse vector, as a matrix of one column."""
+        if type(vector) is np.ndarray and vector.dtype == float and vector.ndim == 1:
+            (rows,) = vector.nonzero()
+            if len(rows) and np.isfinite(values := vector[rows]).all():
+                return cls((len(vector), 1), rows, np.zeros(len(rows), np.int64), values)
         vector = vector if sp.issparse(vector) else _array(vector, name)
         if vector.ndim == 1 or (vector.ndim == 2 and 1 in vector.shape):
             return cls.of_matrix(vector.reshape((np.prod(vector.shape), 1)), name)
@@ -68,10 +72,17 @@ class Entries:
         """The same columns with one more row below them."""
         m, n = self.shape
         filled = np.flatnonzero(row)
-        ends = np.searchsorted(self.columns, filled, side="right")
-        parts: Any = (self.rows, m), (self.columns, filled), (self.values, row[filled])
-        rows, columns, values = (np.insert(old, ends, new) for old, new in parts)
-        return Entries((m + 1, n), rows, columns, values)
+        added = self.lengths.cumsum()[filled] + np.arange(len(filled))
+        kept = np.ones(len(self.rows) + len(filled), bool)
+        kept[added] = False
+
+        def joined(old: NDArray[Any], new: Any) -> NDArray[Any]:
+            both = np.empty(len(kept), old.dtype)
+            both[kept], both[added] = old, new
+            return both
+
+        rows, columns = joined(self.rows, m), joined(self.columns, filled)
+        return Entries((m + 1, n), rows, columns, joined(self.values, row[filled]))
 
     def branches(self, level: int, depth: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
         """The nodes one below `level` in each column's tree, and their norms; see `Trees`."""
@@ -83,14 +94,21 @@ class Entries:
         return nodes[starts], norms
 
     def transposed(self) -> "Entries":
-        order = np.argsort(self.rows, kind="stable")
+        # NumPy sorts short integers in linear time.
+        order = self.rows.astype(np.min_scalar_type(self.shape[0])).argsort(kind="stable")
         shape = self.shape[1], self.shape[0]
         return Entries(shape, self.columns[order], self.rows[order], self.values[order])
 
     @property
+    def lengths(self) -> NDArray[np.int64]:
+        """The nonzeros of each column."""
+        return np.bincount(self.columns, minlength=self.shape[1])
+
+    @property
     def slots(self) -> NDArray[np.int64]:
         """The place of each nonzero among those of its column."""
-        return np.arange(len(self.rows)) - np.searchsorted(self.columns, self.columns)
+        lengths = self.lengths
+        return np.arange(len(self.rows)) - (lengths.cumsum() - lengths)[self.columns]
 
     def to_sparse(self) -> sp.csc_array:
         return sp.csc_array((self.values, (self.rows, self.columns)), shape=self.shape)

@@ -1,6 +1,8 @@
 """Sparse vectors as binary trees of partial norms, or only the sizes of those trees."""
 
 import math
+from functools import lru_cache
+from itertools import accumulate
 from typing import Any, Protocol
 
 import numpy as np
@@ -63,8 +65,8 @@ class SparseVectors:
     ) -> "SparseVectors":
         entries = Entries.of_matrix(matrix)
         count = entries.shape[1]
-        for k in np.flatnonzero(np.bincount(entries.columns, minlength=count) == 0)[:1]:
-            which = "the vector" if count == 1 else f"column {k}"
+        if not (lengths := entries.lengths).all():
+            which = "the vector" if count == 1 else f"column {lengths.argmin()}"
             raise ValueError(f"{which} is zero, so it cannot be normalised")
         return cls.of_trees(entries, keep_data, qram)
 
@@ -118,19 +120,23 @@ def tree_nodes(entries: Entries) -> tuple[int, ...]:
     """The `nodes` of the columns of a matrix, which must have some nonzero."""
     # Two neighbouring nonzeros part ways at the level of the top bit in which they differ.
     bits = register_bits(entries.shape[0])
-    parting = bits + 1 - np.frexp(entries.rows[1:] ^ entries.rows[:-1])[1]
-    parting[entries.columns[1:] != entries.columns[:-1]] = 0
-    return tuple((1 + np.cumsum(np.bincount(parting, minlength=bits))[:bits]).tolist())
+    heights = np.frexp(entries.rows[1:] ^ entries.rows[:-1])[1]
+    heights = np.where(entries.columns[1:] == entries.columns[:-1], heights, bits + 1)
+    partings = np.bincount(heights, minlength=bits + 2).tolist()
+    return tuple(accumulate(partings[bits + 1 : 1 : -1], initial=1))[1:]
 
 
 def _widest(length: int, nonzeros: int) -> list[int]:
     length, nonzeros = int(length), int(nonzeros)
-    return [min(nonzeros, -(-length >> height)) for height in range(register_bits(length), 0, -1)]
+    full = [-(-length >> height) for height in range(register_bits(length), 0, -1)]
+    return full if nonzeros >= length else [min(nonzeros, nodes) for nodes in full]
 
 
 @untraced
+@lru_cache(maxsize=256)
 def _widest_nodes(length: int, nonzeros: int, count: int) -> tuple[int, ...]:
-    return tuple(int(count) * n for n in _widest(length, nonzeros))
+    nodes = _widest(length, nonzeros)
+    return tuple(nodes if count == 1 else (int(count) * n for n in nodes))
 
 
 @named()

@@ -106,17 +106,20 @@ def _limits(size: int, confirmations: int, growth: float) -> tuple[int, ...]:
 
 
 @named()
+@lru_cache(maxsize=256)
 def _search_rounds(size: Size, confirmations: Size, growth: Real) -> Size:
     return len(_limits(size, confirmations, growth))
 
 
 @named()
+@lru_cache(maxsize=256)
 def _search_iterations(size: Size, confirmations: Size, growth: Real) -> Size:
     """About (confirmations + 5)·√size / 2."""
     return sum(limit - 1 for limit in _limits(size, confirmations, growth))
 
 
 @named()
+@lru_cache(maxsize=256)
 def _search_exposure(size: Size, confirmations: Size, growth: Real) -> Size:
     return sum((2 * limit - 1) ** 2 for limit in _limits(size, confirmations, growth))
 

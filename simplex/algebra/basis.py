@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
+from bloqs.loading.data import Entries
 from simplex.algebra.conditioning import Conditioning
 from simplex.algebra.factors import MAX_UPDATES, Factors, SingularBasisError
+from simplex.algebra.sparse import SparseColumns, times
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices
 
@@ -19,13 +21,19 @@ class Columns:
     Attributes:
         columns: The column of A that is basic in each row.
         signs: −1 where that column is negated, which makes an artificial variable of it.
-        matrix: The basic columns, before `signs`.
+        entries: The basic columns, before `signs`.
+        sparse: All columns, to pick others from.
     """
 
     def __init__(self, all_columns: sp.csc_array, columns: Indices) -> None:
-        self.all_columns = all_columns
-        self.columns, self.signs = np.array(columns), np.ones(len(columns))
-        self.matrix = all_columns[:, self.columns]
+        self.all_columns, self.sparse = all_columns, SparseColumns(all_columns)
+        self.columns, self.signs = np.array(columns, dtype=np.int64), np.ones(len(columns))
+        self.entries = self.sparse.pick(self.columns)
+
+    @property
+    def matrix(self) -> sp.csc_array:
+        """`entries`, for SciPy."""
+        return self.all_columns[:, self.columns]
 
     @property
     def norm(self) -> float:
@@ -33,9 +41,7 @@ class Columns:
         return float(np.sqrt(self.matrix.power(2).sum(axis=1).max()))
 
     def column(self, k: int) -> Vector:
-        matrix = self.all_columns
-        span = slice(matrix.indptr[k], matrix.indptr[k + 1])
-        return np.bincount(matrix.indices[span], matrix.data[span], matrix.shape[0]).astype(float)
+        return self.sparse.column(k)
 
     def pivot(
         self, entering: int, row: int, before: Callable[[int, int], Callable[[], None]]
@@ -43,7 +49,7 @@ class Columns:
         """Make `entering` basic in `row`."""
         self.columns = self.columns.copy()
         self.columns[row], self.signs[row] = entering, 1
-        self.matrix = self.all_columns[:, self.columns]
+        self.entries = self.sparse.pick(self.columns)
 
 
 class Basis(Columns):
@@ -57,7 +63,7 @@ class Basis(Columns):
         super().__init__(all_columns, columns)
         self.factors = Factors(self.matrix)
         self._conditioning = Conditioning(len(columns))
-        self.singular_values = self._bounds(self.matrix, self.factors, 0)
+        self.singular_values = self._bounds(self.entries, self.factors, 0)
 
     @property
     def kappa(self) -> float:
@@ -85,26 +91,26 @@ class Basis(Columns):
         """
         columns, column = self.columns.copy(), self.column(entering)
         columns[row] = entering
-        matrix, direction = self.all_columns[:, columns], self.factors.solve(column)
+        entries, direction = self.sparse.pick(columns), self.factors.solve(column)
         if direction[row] == 0:
             raise SingularBasisError
         after = before(entering, row)
         # An update divides by the pivot, and passes on any error in the direction.
-        error = np.abs(self.matrix @ direction - column).max() / np.abs(column).max()
+        error = np.abs(times(self.entries, direction) - column).max() / np.abs(column).max()
         small = abs(direction[row]) < 1e-4 * np.abs(direction).max()
         try:
             if small or error > 1e-12 or self.factors.updates == MAX_UPDATES:
-                self.factors = Factors(matrix)
+                self.factors = Factors(self.all_columns[:, columns])
             else:
                 self.factors.replace(row, direction)
-            self.singular_values = self._bounds(matrix, self.factors, row)
+            self.singular_values = self._bounds(entries, self.factors, row)
         except SingularBasisError:
             self.factors = Factors(self.matrix)
             raise
-        self.columns, self.matrix, self.signs[row] = columns, matrix, 1
+        self.columns, self.entries, self.signs[row] = columns, entries, 1
         after()
 
-    def _bounds(self, matrix: sp.csc_array, factors: Factors, row: int) -> tuple[float, float]:
+    def _bounds(self, matrix: Entries, factors: Factors, row: int) -> tuple[float, float]:
         least, greatest = self._conditioning.bounds(matrix, factors, row)
         if not least * MAX_KAPPA > greatest:
             raise SingularBasisError

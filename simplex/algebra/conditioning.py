@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
-import scipy.sparse as sp
 
+from bloqs.building.native import native
+from bloqs.loading.data import Entries
 from simplex.algebra.factors import Factors
 from simplex.model.problem import Vector
+from simplex.model.standard_form import Indices
 
 GRID = 32
 """Bounds are rounded outward to this many values an octave, so that pivots share cached costs."""
@@ -27,10 +29,10 @@ class Conditioning:
         self._rng = np.random.default_rng(0)
         self._top, self._bottom = np.ones(rows), np.zeros(rows)
 
-    def bounds(self, matrix: sp.csc_array, factors: Factors, changed: int) -> tuple[float, float]:
+    def bounds(self, matrix: Entries, factors: Factors, changed: int) -> tuple[float, float]:
         """σ_min from below and σ_max from above, after a change to the column `changed`."""
         if matrix.shape[0] <= _DENSE_ROWS:
-            values = np.linalg.svd(matrix.toarray(), compute_uv=False)
+            values = np.linalg.svd(_dense(matrix), compute_uv=False)
             least, greatest = values[-1], values[0]
         else:
             least, greatest = self._least(factors, changed), self._greatest(matrix)
@@ -39,16 +41,11 @@ class Conditioning:
         low, high = GRID * math.log2(least) + 1e-12, GRID * math.log2(greatest) - 1e-12
         return 2 ** (math.floor(low) / GRID), 2 ** (math.ceil(high) / GRID)
 
-    def _greatest(self, matrix: sp.csc_array) -> float:
+    def _greatest(self, matrix: Entries) -> float:
         """‖B‖² ≤ max_j (|B|ᵀ|B|v)_j / v_j for every positive v (Collatz and Wielandt)."""
-        m = matrix.shape[0]
-        sizes, rows, starts = np.abs(matrix.data), matrix.indices, matrix.indptr[:-1]
-        columns = np.repeat(np.arange(m), np.diff(matrix.indptr))
-        bound, v = math.inf, self._top + 1e-3
+        sizes, bound, v = np.abs(matrix.values), math.inf, self._top + 1e-3
         for _ in range(_POWER_STEPS):
-            image = np.add.reduceat(sizes * np.bincount(rows, sizes * v[columns], m)[rows], starts)
-            bound = min(bound, (image / v).max())
-            v = image / image.max() + 1e-30
+            bound = min(bound, _power_step(matrix.rows, matrix.columns, sizes, v))
         self._top = v
         return math.sqrt(bound)
 
@@ -63,20 +60,59 @@ class Conditioning:
         vectors[0] = _unit(start)
         for k in range(1, most + 1):
             w = factors.solve_transposed(factors.solve(vectors[k - 1]))
-            if not np.isfinite(w).all():
+            band[k - 1, k - 1], band[k, k - 1] = _extend(vectors, k, w)
+            if not math.isfinite(band[k, k - 1]):
                 return 0.0
-            overlaps = vectors[:k] @ w
-            w -= overlaps @ vectors[:k]
-            band[k - 1, k - 1], band[k, k - 1] = overlaps[-1], math.sqrt(w @ w)
             exhausted = band[k, k - 1] <= 1e-7 * band[0, 0]
             if k >= fewest or exhausted:
                 values, mixes = np.linalg.eigh(band[:k, :k])
                 residual = band[k, k - 1] * abs(mixes[-1, -1])
                 if residual <= 2e-3 * values[-1] or exhausted:
                     break
-            vectors[k] = w / band[k, k - 1]
         self._bottom = mixes[:, -1] @ vectors[:k]
         return 1 / (_MARGIN * math.sqrt(values[-1] + residual))
+
+
+@native("f8(i8[::1], i8[::1], f8[::1], f8[::1])")
+def _power_step(rows: Indices, columns: Indices, sizes: Vector, v: Vector) -> float:
+    """Moves v to its image, scaled. Returns the most that an entry has grown."""
+    half, image, growth, largest = np.zeros(len(v)), np.zeros(len(v)), 0.0, 0.0
+    for k in range(len(sizes)):
+        half[np.uint64(rows[k])] += sizes[k] * v[np.uint64(columns[k])]
+    for k in range(len(sizes)):
+        image[np.uint64(columns[k])] += sizes[k] * half[np.uint64(rows[k])]
+    for j in range(len(v)):
+        growth, largest = max(growth, image[j] / v[j]), max(largest, image[j])
+    for j in range(len(v)):
+        v[j] = image[j] / largest + 1e-30
+    return growth
+
+
+@native("UniTuple(f8, 2)(f8[:, ::1], i8, f8[::1])", reordered=True)
+def _extend(vectors: Vector, count: int, w: Vector) -> tuple[float, float]:
+    """Adds what is new in w to `count` vectors. Returns its overlap with the last, and its norm."""
+    overlaps, square = np.zeros(count), 0.0
+    for k in range(count):
+        total = 0.0
+        for i in range(len(w)):
+            total += vectors[k, i] * w[i]
+        overlaps[k] = total
+    for k in range(count):
+        overlap = overlaps[k]
+        for i in range(len(w)):
+            w[i] -= overlap * vectors[k, i]
+    for i in range(len(w)):
+        square += w[i] * w[i]
+    norm = math.sqrt(square)
+    for i in range(len(w)):
+        vectors[count, i] = w[i] / norm
+    return overlaps[count - 1], norm
+
+
+def _dense(matrix: Entries) -> Vector:
+    dense = np.zeros(matrix.shape)
+    dense[matrix.rows, matrix.columns] = matrix.values
+    return dense
 
 
 def _unit(vector: Vector) -> Vector:

@@ -1,10 +1,14 @@
 """A sparse LU factorisation that follows the basis from pivot to pivot."""
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
+from bloqs.building.native import native
 from simplex.model.problem import Vector
+from simplex.model.standard_form import Indices
 
 MAX_UPDATES = 40
 
@@ -14,32 +18,123 @@ class SingularBasisError(ArithmeticError):
 
 
 class Factors:
-    """B⁻¹ as (I + WᵀE)·B₀⁻¹: the LU factors of an earlier basis B₀, and one row of W a pivot."""
+    """B⁻¹ as (I + WᵀE)·B₀⁻¹: the LU factors of an earlier basis B₀, and one row of W a pivot.
+
+    SuperLU factorises. A pivot solves some twenty times, which is quicker from a flat list of the
+    eliminations.
+    """
 
     def __init__(self, matrix: sp.csc_array) -> None:
         try:
-            self._lu = splu(matrix, permc_spec="COLAMD", relax=1, panel_size=1)
+            lu = splu(matrix, permc_spec="COLAMD", relax=1, panel_size=1)
         except RuntimeError:
             raise SingularBasisError from None
+        lower, upper, pivots = lu.L, lu.U, lu.U.diagonal()
+        with np.errstate(over="ignore"):
+            upper.data /= np.repeat(pivots, np.diff(upper.indptr))
+        rows, columns, ones = lu.perm_r.astype("u4"), lu.perm_c.astype("u4"), np.ones(len(pivots))
+        self._forward = rows, ones, *_eliminations(lower, upper), pivots, columns
+        self._backward = columns, pivots, *_eliminations(upper.tocsr(), lower.tocsr()), ones, rows
         self._changes = np.empty((MAX_UPDATES, matrix.shape[0]))
-        self._places = np.empty(MAX_UPDATES, dtype=np.intp)
+        self._places = np.empty(MAX_UPDATES, dtype=np.int64)
         self.updates = 0
 
     def solve(self, rhs: Vector) -> Vector:
-        """B⁻¹·rhs, for a vector or for the columns of a matrix."""
-        x, k = self._lu.solve(rhs), self.updates
-        return x + self._changes[:k].T @ x[self._places[:k]] if k else x
+        """B⁻¹·rhs."""
+        x = _substitute(np.ascontiguousarray(rhs, float), *self._forward)
+        _update(x, self._changes, self._places, self.updates)
+        return x
 
     def solve_transposed(self, rhs: Vector) -> Vector:
-        if k := self.updates:
-            rhs = rhs + np.bincount(self._places[:k], self._changes[:k] @ rhs, len(rhs))
-        return self._lu.solve(rhs, trans="T")
+        rhs = np.ascontiguousarray(rhs, float)
+        updated = _update_transposed(rhs, self._changes, self._places, self.updates)
+        return _substitute(updated, *self._backward)
 
     def replace(self, place: int, direction: Vector) -> None:
         """Put the column a at `place`, where `direction` is B⁻¹a."""
         k, change = self.updates, -direction / direction[place]
         change[place] += 1 / direction[place]
-        for row in np.flatnonzero(self._changes[:k, place]):
-            self._changes[row] += self._changes[row, place] * change
+        _carry(self._changes, k, place, change)
         self._changes[k], self._places[k] = change, place
         self.updates += 1
+
+
+def _eliminations(lower: Any, upper: Any) -> tuple[Any, Vector]:
+    """The (target, source) and the multiple of each step that solves with two unit triangles.
+
+    Each triangle is compressed by columns, or stands for its transpose if compressed by rows.
+    """
+    pairs, multiples = np.empty((lower.nnz + upper.nnz, 2), "u4"), np.empty(lower.nnz + upper.nnz)
+    count = 0
+    for part, backward in ((lower, False), (upper, True)):
+        count = _list(part.indptr, part.indices, part.data, backward, pairs, multiples, count)
+    return pairs[:count], multiples[:count]
+
+
+@native("i8(i4[::1], i4[::1], f8[::1], b1, u4[:, ::1], f8[::1], i8)")
+def _list(
+    starts: Any,
+    rows: Any,
+    values: Vector,
+    backward: bool,
+    pairs: Any,
+    multiples: Vector,
+    count: int,
+) -> int:
+    size = len(starts) - 1
+    for step in range(size):
+        j = size - 1 - step if backward else step
+        for k in range(starts[j], starts[j + 1]):
+            if rows[k] != j and values[k] != 0:
+                pairs[count, 0], pairs[count, 1], multiples[count] = rows[k], j, values[k]
+                count += 1
+    return count
+
+
+@native("f8[::1](f8[::1], u4[::1], f8[::1], u4[:, ::1], f8[::1], f8[::1], u4[::1])")
+def _substitute(
+    rhs: Vector, into: Any, before: Vector, pairs: Any, multiples: Vector, after: Vector, back: Any
+) -> Vector:
+    size = len(into)
+    if len(rhs) != size:
+        raise ValueError("the right-hand side does not fit the basis")
+    y, x = np.empty(size), np.empty(size)
+    for i in range(size):
+        y[into[i]] = rhs[i] / before[into[i]]
+    for k in range(len(multiples)):
+        y[pairs[k, 0]] -= multiples[k] * y[pairs[k, 1]]
+    for i in range(size):
+        x[i] = y[back[i]] / after[back[i]]
+    return x
+
+
+@native("void(f8[::1], f8[:, ::1], i8[::1], i8)", reordered=True)
+def _update(x: Vector, changes: Vector, places: Indices, count: int) -> None:
+    weights = np.empty(count)
+    for k in range(count):
+        weights[k] = x[places[k]]
+    for k in range(count):
+        weight = weights[k]
+        if weight != 0:
+            for i in range(len(x)):
+                x[i] += weight * changes[k, i]
+
+
+@native("f8[::1](f8[::1], f8[:, ::1], i8[::1], i8)", reordered=True)
+def _update_transposed(rhs: Vector, changes: Vector, places: Indices, count: int) -> Vector:
+    updated = rhs.copy()
+    for k in range(count):
+        total = 0.0
+        for i in range(len(rhs)):
+            total += changes[k, i] * rhs[i]
+        updated[places[k]] += total
+    return updated
+
+
+@native("void(f8[:, ::1], i8, i8, f8[::1])")
+def _carry(changes: Vector, count: int, place: int, change: Vector) -> None:
+    for k in range(count):
+        weight = changes[k, place]
+        if weight != 0:
+            for i in range(len(change)):
+                changes[k, i] += weight * change[i]

@@ -25,6 +25,7 @@ from bloqs import (
     SelectAmplitude,
 )
 from bloqs.amplitudes.sign import SignEstimator
+from bloqs.building.native import native
 from bloqs.linear.estimates import Overlap, SolveColumns
 from bloqs.linear.qlsa import ApplyEncoding
 from bloqs.pivoting.tuned.ratios import AfterStep, SelectListed
@@ -78,8 +79,8 @@ class AlgebraicMachine(Machine):
     def remembered(self, source: object, work: Callable[[], T], *more: Hashable) -> T:
         """Many subroutines at one basis ask about the same `source`."""
         basis = self._basis
-        if self._known_for[0] is not basis.matrix or self._known_for[1] is not basis.signs:
-            self._known, self._known_for = {}, (basis.matrix, basis.signs)
+        if self._known_for[0] is not basis.entries or self._known_for[1] is not basis.signs:
+            self._known, self._known_for = {}, (basis.entries, basis.signs)
         if (key := (id(source), *more)) not in self._known:
             # Holding the source keeps its identity from being reused.
             self._known[key] = work(), source
@@ -104,11 +105,22 @@ def _(bloq: AmplitudeEstimation, vertex: Vertex, machine: AlgebraicMachine) -> V
 
 @_amplitudes.register
 def _(bloq: HadamardTest, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
-    if isinstance(bloq.prep, KernelSolver):
-        inner = machine.entries(bloq.prep, vertex)[[bloq.basis_state]]
+    return _tested(bloq.prep, bloq.basis_state, bloq.negated, vertex, machine)
+
+
+@_amplitudes.register
+def _(bloq: SignEstimator, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
+    return _tested(bloq.prep, bloq.basis_state, bloq.mirrored, vertex, machine)
+
+
+def _tested(
+    prep: Bloq, state: int, negated: bool, vertex: Vertex, machine: AlgebraicMachine
+) -> Vector:
+    if isinstance(prep, KernelSolver):
+        inner = machine.entries(prep, vertex)[state : state + 1]
     else:
-        inner = machine.amplitudes(bloq.prep, vertex)
-    return (1 - inner if bloq.negated else 1 + inner) / 2
+        inner = machine.amplitudes(prep, vertex)
+    return (1 - inner if negated else 1 + inner) / 2
 
 
 @_amplitudes.register
@@ -157,12 +169,23 @@ def _(bloq: KernelCost, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
     tableau, strengths = machine.tableau, bloq.solver.strengths
 
     def work() -> Vector:
-        cost, implied = tableau.costs(vertex)
-        g = np.array(strengths.values)[:, None] / tableau.column_norms[vertex.candidates]
-        edges = g * tableau.edge_norms(vertex.candidates)
-        return (g * (cost - implied) / ((1 + edges**2) * np.sqrt(1 + (g * cost) ** 2))).T.ravel()
+        norms = tableau.column_norms[vertex.candidates], tableau.edge_norms(vertex.candidates)
+        return _kernel_costs(np.array(strengths.values), *tableau.costs(vertex), *norms).ravel()
 
     return machine.remembered(vertex, work, strengths)
+
+
+@native("f8[:, ::1](f8[::1], f8[::1], f8[::1], f8[::1], f8[::1])")
+def _kernel_costs(
+    strengths: Vector, cost: Vector, implied: Vector, columns: Vector, edges: Vector
+) -> Vector:
+    found = np.empty((len(cost), len(strengths)))
+    for k in range(len(cost)):
+        own, reduced, norm, edge = cost[k], cost[k] - implied[k], columns[k], edges[k]
+        for i in range(len(strengths)):
+            g = strengths[i] / norm
+            found[k, i] = g * reduced / ((1 + (g * edge) ** 2) * math.sqrt(1 + (g * own) ** 2))
+    return found
 
 
 @_amplitudes.register

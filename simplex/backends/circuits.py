@@ -38,6 +38,7 @@ from simplex.backends.machine import (
     ListedValues,
     OutOfReachError,
     SamplingMachine,
+    Search,
     Values,
 )
 from simplex.model.problem import Vector
@@ -108,8 +109,8 @@ class _SimulatedValues(ListedValues):
         self._order = order
         self._words = np.array([word for result in results for (word,) in result], dtype=object)
 
-    def words(self, entries: Indices) -> list[int]:
-        return self._words[entries].tolist()
+    def word(self, entry: int) -> int:
+        return int(self._words[entry])
 
     def before(self, entries: Indices, threshold: int) -> Mask:
         return evaluate(self._order, "flag", a=self._words[entries], b=threshold) == 1
@@ -150,12 +151,12 @@ class CirqMachine(SamplingMachine):
         chances = distribution(vote, "value")
         return list(chances), np.array(list(chances.values()))
 
-    def hit_chances(self, marking: MarkItems, accepted: Vector, iterations: Indices) -> Vector:
-        return np.array([self.hit_odds(marking, accepted, int(j)).sum() for j in iterations])
+    def hit_chances(self, search: Search, accepted: Vector, iterations: Indices) -> Vector:
+        return np.array([self.hit_odds(search, accepted, int(j)).sum() for j in iterations])
 
-    def hit_odds(self, marking: MarkItems, accepted: Vector, iterations: int) -> Vector:
+    def hit_odds(self, search: Search, accepted: Vector, iterations: int) -> Vector:
         # Rounding can leave 1e-30 on an item that is never accepted.
-        return _hits(_stand_in(marking, accepted), iterations) * (accepted > 0)
+        return _hits(_stand_in(search.marking, accepted), iterations) * (accepted > 0)
 
     def zero_count_chance(self, search: Exists, accepted: Vector) -> float:
         estimation = evolve(search.estimation, prep=_stand_in(search.marking, accepted))

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 from qualtran import Bloq
 
-from bloqs import Exists, MarkItems, MedianVote, MinFinding, SteepestEdgePrice, ThresholdTest
+from bloqs import Exists, MedianVote, MinFinding, SteepestEdgePrice, ThresholdTest
+from bloqs.amplitudes import splines  # noqa: F401 (compiled on import, and so not in a solve)
+from bloqs.building.native import native
+from bloqs.linear.estimates import value_bits
 from bloqs.pivoting.paper.ratios import RatioOracle
 from simplex.algebra.vertex import Vertex
 from simplex.backends.amplitudes import AlgebraicMachine, sign_test
-from simplex.backends.machine import Estimator, SamplingMachine, Values
+from simplex.backends.machine import Estimator, SamplingMachine, Search, Values
 from simplex.backends.statistics import (
     NEGLIGIBLE,
     draw_outcome,
@@ -32,15 +35,15 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         if isinstance(predicate, ThresholdTest):
             return predicate.acceptance(self.amplitudes(predicate.prep, vertex))
         sign, accepts_low, votes = sign_test(predicate)
-        positions = position(self.amplitudes(sign.estimation.prep, vertex), sign.bits)
-        low = median_below(sign.threshold, positions, sign.bits, votes)
+        low = median_below(
+            sign.threshold, position(self.amplitudes(sign, vertex), sign.bits), sign.bits, votes
+        )
         return low if accepts_low else 1 - low
 
-    def hit_chances(self, marking: MarkItems, accepted: Vector, iterations: Indices) -> Vector:
-        angle = math.asin(math.sqrt(min(1, accepted.sum() / len(accepted))))
-        return np.sin((2 * iterations + 1) * angle) ** 2
+    def hit_chances(self, search: Search, accepted: Vector, iterations: Indices) -> Vector:
+        return _hit_chances(accepted, iterations)
 
-    def hit_odds(self, marking: MarkItems, accepted: Vector, iterations: int) -> Vector:
+    def hit_odds(self, search: Search, accepted: Vector, iterations: int) -> Vector:
         return accepted
 
     def zero_count_chance(self, search: Exists, accepted: Vector) -> float:
@@ -73,11 +76,11 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         return draw_outcome(float(self._positions(vote, vertex)[0]), vote.bits, self.rng)
 
     def _positions(self, vote: Estimator, vertex: Vertex) -> Vector:
-        return position(self.amplitudes(vote, vertex), vote.widths["value"])
+        return position(self.amplitudes(vote, vertex), value_bits(vote))
 
     def _ratios(self, oracle: RatioOracle, vertex: Vertex) -> Values:
         """The three estimates of a row are independent, so their distributions multiply."""
-        bits, votes = oracle.sine.bits, oracle.denominator.votes
+        bits, votes = value_bits(oracle.denominator), oracle.denominator.votes
         positive = self.acceptance(oracle.positive, len(vertex.rhs), vertex)
         positions = self._positions(oracle.denominator, vertex)
         held = vertex.pinned & (positions > oracle.floor - reach(votes, bits) - 1)
@@ -88,8 +91,16 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         if oracle.numerator:
             positions = self._positions(oracle.numerator, vertex.for_rhs)[rows]
             x, x_chances = median_outcomes(positions, bits, oracle.numerator.votes)
-        joint = x_chances[:, :, None] * (u_chances * blocks * (u > 0))[:, None, :]
-        row, i, j = np.nonzero(joint > NEGLIGIBLE)
-        return Pairs(
-            len(vertex.rhs), rows[row], joint[row, i, j], oracle.sine, x[row, i], u[row, j]
-        )
+        u_chances *= blocks * (u > 0)
+        return Pairs(len(vertex.rhs), oracle.sine, rows, (x, x_chances), (u, u_chances))
+
+
+@native("f8[::1](f8[::1], i8[::1])", reordered=True)
+def _hit_chances(accepted: Vector, iterations: Indices) -> Vector:
+    total, chances = 0.0, np.empty(len(iterations))
+    for k in range(len(accepted)):
+        total += accepted[k]
+    angle = math.asin(math.sqrt(min(1.0, total / len(accepted))))
+    for i in range(len(iterations)):
+        chances[i] = math.sin((2 * iterations[i] + 1) * angle) ** 2
+    return chances

@@ -30,7 +30,7 @@ class Exact(AlgebraicMachine):
                 self.amplitudes(predicate.prep, vertex) > predicate.threshold
             ) == predicate.above
         sign, accepts_low, _ = sign_test(predicate)
-        low = position(self.amplitudes(sign.estimation.prep, vertex), sign.bits) < sign.threshold
+        low = position(self.amplitudes(sign, vertex), sign.bits) < sign.threshold
         return low == accepts_low
 
     def exists(self, search: Exists, vertex: Vertex) -> tuple[bool, None]:

@@ -11,18 +11,19 @@ from qualtran import Bloq
 from bloqs import (
     AmplitudeEstimation,
     Exists,
-    MarkItems,
     MedianVote,
     MinFinding,
     QSearch,
     SearchPlan,
 )
+from bloqs.building.native import native
 from simplex.algebra.basis import Basis
 from simplex.algebra.vertex import Vertex
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices, Mask
 
 Estimator = MedianVote | AmplitudeEstimation
+Search = QSearch | MinFinding
 
 Stop = tuple[str, Any] | None
 """The field of a search that says how long it ran, with its value; `None` for the worst case."""
@@ -79,6 +80,11 @@ class Values(abc.ABC):
     def outcomes_before(self, item: int, threshold: int) -> tuple[Sequence[int], Vector]:
         """The values of `item` that come before the latest threshold, and their probabilities."""
 
+    def draw_before(self, item: int, threshold: int, draw: Callable[[Vector], int]) -> int:
+        """One of those values. `draw` picks a place by its odds."""
+        words, chances = self.outcomes_before(item, threshold)
+        return int(words[draw(chances)])
+
 
 class ListedValues(Values):
     """Entry i of a table says that item `items[i]` has some value with probability `chances[i]`."""
@@ -88,20 +94,37 @@ class ListedValues(Values):
         self._live = np.arange(len(items))
 
     @abc.abstractmethod
-    def words(self, entries: Indices) -> list[int]:
-        """What the `value` register holds in these entries."""
+    def word(self, entry: int) -> int:
+        """What the `value` register holds in this entry."""
 
     @abc.abstractmethod
     def before(self, entries: Indices, threshold: int) -> Mask:
         """Which of these entries come before `threshold`."""
 
     def chances_before(self, threshold: int) -> Vector:
-        self._live = live = self._live[self.before(self._live, threshold)]
-        return np.bincount(self._items[live], self._chances[live], self._size).astype(float)
+        kept, totals = self.before(self._live, threshold), np.zeros(self._size)
+        self._live = _sift(self._live, kept, self._items, self._chances, totals)
+        return totals
 
     def outcomes_before(self, item: int, threshold: int) -> tuple[Sequence[int], Vector]:
         own = self._live[self._items[self._live] == item]
-        return self.words(own), self._chances[own]
+        return [self.word(entry) for entry in own], self._chances[own]
+
+    def draw_before(self, item: int, threshold: int, draw: Callable[[Vector], int]) -> int:
+        own = self._live[self._items[self._live] == item]
+        return self.word(own[draw(self._chances[own])])
+
+
+@native("i8[::1](i8[::1], b1[::1], i8[::1], f8[::1], f8[::1])")
+def _sift(live: Indices, kept: Mask, items: Indices, chances: Vector, totals: Vector) -> Indices:
+    """The entries that are kept. Their chances are added to the totals of their items."""
+    left, count = np.empty(len(live), np.int64), 0
+    for i, entry in enumerate(live):
+        if kept[i]:
+            totals[items[entry]] += chances[entry]
+            left[count] = entry
+            count += 1
+    return left[:count]
 
 
 @lru_cache(maxsize=16)
@@ -125,11 +148,11 @@ class SamplingMachine(Machine):
         """The outcomes of an estimate that has no index, and their probabilities."""
 
     @abc.abstractmethod
-    def hit_chances(self, marking: MarkItems, accepted: Vector, iterations: Indices) -> Vector:
+    def hit_chances(self, search: Search, accepted: Vector, iterations: Indices) -> Vector:
         """The probability that a round of each length ends with its flag set."""
 
     @abc.abstractmethod
-    def hit_odds(self, marking: MarkItems, accepted: Vector, iterations: int) -> Vector:
+    def hit_odds(self, search: Search, accepted: Vector, iterations: int) -> Vector:
         """The odds of each item, given that the round hits."""
 
     @abc.abstractmethod
@@ -158,8 +181,7 @@ class SamplingMachine(Machine):
             item = self._rounds(search, values.chances_before(threshold), schedule)
             if item is None:
                 break
-            words, chances = values.outcomes_before(item, threshold)
-            threshold = int(words[self._draw(chances)])
+            threshold = values.draw_before(item, threshold, self._draw)
             best = Hit(item, threshold)
         return best, ("schedule", tuple(schedule))
 
@@ -167,17 +189,28 @@ class SamplingMachine(Machine):
         words, chances = self.estimates(vote, vertex)
         return int(words[self._draw(chances)])
 
-    def _rounds(self, search: Any, accepted: Vector, schedule: list[int]) -> int | None:
+    def _rounds(self, search: Search, accepted: Vector, schedule: list[int]) -> int | None:
         """Run rounds until one hits or the plan is spent, and add them to `schedule`."""
         limits = _limits(search.plan)
-        iterations = (self.rng.random(len(limits)) * limits).astype(int)
-        chances = self.hit_chances(search.marking, accepted, iterations)
-        (hits,) = (self.rng.random(len(iterations)) < chances).nonzero()
-        schedule += iterations[: hits[0] + 1 if len(hits) else None].tolist()
-        return (
-            self._draw(self.hit_odds(search.marking, accepted, schedule[-1])) if len(hits) else None
-        )
+        lengths, shots = self.rng.random((2, len(limits)))
+        iterations = (lengths * limits).astype(np.int64)
+        hits = shots < self.hit_chances(search, accepted, iterations)
+        first = hits.argmax()
+        schedule += iterations[: first + 1 if hits[first] else None].tolist()
+        return self._draw(self.hit_odds(search, accepted, schedule[-1])) if hits[first] else None
 
     def _draw(self, odds: Vector) -> int:
-        totals = odds.cumsum()
-        return int(totals.searchsorted(self.rng.random() * totals[-1], side="right"))
+        return _place(odds, self.rng.random())
+
+
+@native("i8(f8[::1], f8)")
+def _place(odds: Vector, share: float) -> int:
+    """The first place at which the running total passes this share of the whole."""
+    whole = total = 0.0
+    for each in odds:
+        whole += each
+    for i, each in enumerate(odds):
+        total += each
+        if total > share * whole:
+            return i
+    raise ValueError("no outcome is possible")

@@ -6,6 +6,7 @@ here enumerates the M outcomes unless M is small.
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.special import betainc, zeta
 
 from bloqs.amplitudes.estimation import miss_probability
+from bloqs.building.native import native
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices
 
@@ -20,7 +22,6 @@ NEGLIGIBLE = 1e-18
 """Outcomes less likely than this are left out. Next to 1, a double cannot hold them."""
 
 _ENUMERATED_BITS = 5
-_FEW = 200
 _TINY = 1e-100
 _ENVELOPE = 3.4
 """No outcome is likelier than this many times its share of a rounded Cauchy distribution."""
@@ -32,15 +33,17 @@ def position(amplitudes: Vector, bits: int) -> Vector:
 
 def outcome_chance(outcomes: Any, positions: Any, bits: int) -> Vector:
     """The probability of each folded outcome."""
-    size = 2.0**bits
-    offset = np.sin(np.pi * (positions - np.rint(positions))) / size
-    # Both kernels are taken the short way round, where a small angle keeps its digits.
-    own, mirrored = outcomes - positions, outcomes + positions
-    mirrored = np.minimum(mirrored, size - mirrored)
-    inner, exact = (outcomes > 0) & (outcomes < size / 2), np.abs(own) < _TINY
-    own = offset / np.sin(np.pi / size * (own + exact)) + exact
-    mirrored = inner * offset / np.sin(np.pi / size * np.maximum(mirrored, _TINY))
-    return (own * own + mirrored * mirrored) * (outcomes <= size / 2)
+    return _each(_outcome_chances, outcomes, positions, 2.0**bits)
+
+
+def chance_below(threshold: Any, positions: Any, bits: int) -> Vector:
+    """The probability that the folded outcome is below `threshold`."""
+    return _each(_chances_below, threshold, positions, 2.0**bits, _smooth_tail(bits))
+
+
+def _each(loop: Callable[..., Vector], first: Any, second: Any, *more: Any) -> Vector:
+    pair = np.array(np.broadcast_arrays(first, second), dtype=float)
+    return loop(*pair.reshape(2, -1), *more).reshape(pair.shape[1:])
 
 
 def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
@@ -56,33 +59,35 @@ def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
             return min((nearest + j) % size, -(nearest + j) % size)
 
 
-def chance_below(threshold: Any, positions: Vector, bits: int) -> Vector:
-    """The probability that the folded outcome is below `threshold`."""
-    size, threshold = 2.0**bits, np.asarray(threshold, dtype=float)
-    if bits <= _ENUMERATED_BITS:
-        outcomes = np.arange(size / 2 + 1)
-        chances = outcome_chance(outcomes, positions[:, None], bits)
-        return np.minimum(1, (chances * (outcomes < threshold[..., None])).sum(axis=1))
-    weight = np.sin(np.pi * (positions - np.rint(positions))) ** 2
-    inside = np.minimum(np.maximum(threshold, 1), size / 2)
-    above = inside > positions
-    nearest = np.abs(inside - positions) + ~above
-    near, far = _tail(np.array([nearest, positions + inside]), bits)
-    chances = above + weight * (np.where(above, -near, near) - far)
-    return np.minimum(np.maximum(chances, threshold > size / 2), threshold > 0)
+@lru_cache(maxsize=1024)
+def reach(votes: int, bits: int) -> int:
+    """The grid steps beyond which the median of `votes` estimates strays only negligibly."""
+    steps, half = 1, (votes + 1) // 2
+    while steps < 2**bits and betainc(half, half, miss_probability(steps)) > NEGLIGIBLE:
+        steps += 1 + steps // 8
+    return steps
 
 
-def _tail(x: Vector, bits: int) -> Vector:
-    """H with H(x) − H(x + 1) = 1/(M·sin(πx/M))², and H(M + 1 − x) = −H(x)."""
-    places, smooth = _smooth_tail(bits)
-    mirror = 2.0**bits + 1 - x
-    near = np.minimum(x, mirror)
-    total = _trigamma(near) + np.interp(near, places, smooth)
-    return total * np.sign(mirror - x) / np.pi**2
+def median_below(threshold: int, positions: Vector, bits: int, votes: int) -> Vector:
+    """The probability that most of `votes` estimates are below `threshold`."""
+    return _medians_below(float(threshold), positions, *_estimator(bits, votes))
+
+
+def median_outcomes(positions: Vector, bits: int, votes: int) -> tuple[Indices, Vector]:
+    """For each position, a row of outcomes and the chance that each is the median."""
+    return _median_outcomes(positions, *_estimator(bits, votes))
+
+
+@lru_cache(maxsize=1024)
+def _estimator(bits: int, votes: int) -> tuple[float, Vector, int, float, int]:
+    """M, its table, the votes of a majority, the chance of so many in fair votes, and the reach."""
+    half = (votes + 1) // 2
+    fair = math.comb(2 * half - 1, half) / 2 ** (2 * half - 1)
+    return 2.0**bits, _smooth_tail(bits), half, fair, reach(votes, bits)
 
 
 @lru_cache(maxsize=64)
-def _smooth_tail(bits: int) -> tuple[Vector, Vector]:
+def _smooth_tail(bits: int) -> Vector:
     """A table of π²H less its pole at zero, up to the middle. Between its points it errs by 1e-10.
 
     The other pole is summed exactly, and the rest by Euler and Maclaurin, to about M⁻⁵.
@@ -100,60 +105,141 @@ def _smooth_tail(bits: int) -> tuple[Vector, Vector]:
     )
     slope = np.where(tiny, z / 15, inverse**3 - cotangent * (1 + cotangent * cotangent))
     smooth = step * (smooth + step * step * slope / 12) + far * (1 - far * far / 12)
-    return x, smooth - _far_trigamma(size + 1 - x)
+    return smooth - zeta(2, size + 1 - x)
 
 
-def _trigamma(x: Vector) -> Vector:
-    """Σ 1/(x + k)² over k ≥ 0. SciPy's is quicker for a few values, and slower for many."""
-    if x.size < _FEW:
-        return zeta(2, x)
-    shifted = x + np.arange(8).reshape(-1, *[1] * x.ndim)
-    return _far_trigamma(x + 8) + (1 / (shifted * shifted)).sum(axis=0)
-
-
-def _far_trigamma(x: Vector) -> Vector:
-    """The asymptotic series, which is within 1e-11 from x = 8 on."""
+@native("f8(f8)")
+def _series(x: float) -> float:
+    """The asymptotic series of Σ 1/(x + k)² over k ≥ 0, which is within 1e-11 from x = 8 on."""
     r = 1 / x
     s = r * r
     return r + s * (0.5 + r * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s / 30))))
 
 
-def majority_chance(chances: Vector, votes: int) -> Vector:
-    """The probability that most of `votes` independent trials succeed."""
-    half = (votes + 1) // 2
-    return betainc(half, half, chances)
+@native("f8(f8, f8, f8[::1])")
+def _tail(x: float, size: float, smooth: Vector) -> float:
+    """H with H(x) − H(x + 1) = 1/(M·sin(πx/M))², and H(M + 1 − x) = −H(x)."""
+    mirror = size + 1 - x
+    if mirror == x:
+        return 0.0
+    near = min(x, mirror)
+    place = near * (2 * (len(smooth) - 1) / (size + 1))
+    i = max(0, min(int(place), len(smooth) - 2))
+    total = smooth[i] + (place - i) * (smooth[i + 1] - smooth[i])
+    if near < 8:
+        for k in range(8):
+            total += 1 / (near + k) ** 2
+        near += 8
+    return math.copysign(1 / math.pi**2, mirror - x) * (total + _series(near))
 
 
-@lru_cache(maxsize=1024)
-def reach(votes: int, bits: int) -> int:
-    """The grid steps beyond which the median of `votes` estimates strays only negligibly."""
-    steps = 1
-    while steps < 2**bits and majority_chance(miss_probability(steps), votes) > NEGLIGIBLE:
-        steps += 1 + steps // 8
-    return steps
+@native("f8(f8)")
+def _offset(place: float) -> float:
+    return math.sin(math.pi * (place - np.rint(place)))
 
 
-def median_below(threshold: int, positions: Vector, bits: int, votes: int) -> Vector:
-    """The probability that most of `votes` estimates are below `threshold`."""
-    gaps = positions - (threshold - 0.5)
-    chances = (gaps < 0).astype(float)
-    (near,) = (np.abs(gaps) <= reach(votes, bits) + 0.5).nonzero()
-    if len(near):
-        chances[near] = majority_chance(chance_below(threshold, positions[near], bits), votes)
+@native("f8(f8, f8, f8, f8)")
+def _chance(outcome: float, place: float, offset: float, size: float) -> float:
+    if outcome > size / 2:
+        return 0.0
+    # Both kernels are taken the short way round, where a small angle keeps its digits.
+    own, step = outcome - place, math.pi / size
+    chance = 1.0 if abs(own) < _TINY else (offset / size / math.sin(step * own)) ** 2
+    if 0 < outcome < size / 2:
+        mirrored = max(min(outcome + place, size - (outcome + place)), _TINY)
+        chance += (offset / size / math.sin(step * mirrored)) ** 2
+    return chance
+
+
+@native("f8(f8, f8, f8, f8, f8[::1])")
+def _below(threshold: float, place: float, offset: float, size: float, smooth: Vector) -> float:
+    if threshold <= 0 or threshold > size / 2:
+        return 1.0 if threshold > 0 else 0.0
+    if size <= 2**_ENUMERATED_BITS:
+        total = 0.0
+        for outcome in range(math.ceil(threshold)):
+            total += _chance(outcome, place, offset, size)
+        return min(1.0, total)
+    far = _tail(place + threshold, size, smooth)
+    if threshold > place:
+        return min(1.0, max(0.0, 1 - offset**2 * (_tail(threshold - place, size, smooth) + far)))
+    return min(1.0, max(0.0, offset**2 * (_tail(place - threshold + 1, size, smooth) - far)))
+
+
+@native("f8(f8, i8, f8)")
+def _upset(p: float, half: int, fair: float) -> float:
+    """The chance that `half` or more of 2·`half` − 1 trials succeed, each with p ≤ ½."""
+    q = 1 - p
+    total = term = fair * (4 * p * q) ** half / (2 * q)
+    if total < _TINY:
+        return 0.0
+    for k in range(half, 2 * half - 1):
+        term *= (2 * half - 1 - k) * p / ((k + 1) * q)
+        if term < 1e-17 * total:
+            break
+        total += term
+    return total
+
+
+@native("f8[::1](f8[::1], f8[::1], f8)")
+def _outcome_chances(outcomes: Vector, places: Vector, size: float) -> Vector:
+    chances = np.empty(len(places))
+    for i, place in enumerate(places):
+        chances[i] = _chance(outcomes[i], place, _offset(place), size)
     return chances
 
 
-def median_outcomes(positions: Vector, bits: int, votes: int) -> tuple[Indices, Vector]:
-    """For each position, a row of outcomes and the chance that each is the median."""
-    steps = reach(votes, bits)
-    first = np.maximum(0, np.floor(positions).astype(np.int64) - steps + 1)
-    outcomes = first[:, None] + np.arange(min(2 * steps, 2 ** (bits - 1) + 1))
-    start = chance_below(first, positions, bits)
-    chances = outcome_chance(outcomes, positions[:, None], bits)
-    below = np.minimum(np.concatenate([start[:, None], chances], axis=1).cumsum(axis=1), 1)
-    # Each tail is taken from its own end, so that small probabilities keep their digits.
-    upper = below > 0.5
-    tails = majority_chance(np.where(upper, 1 - below, below), votes)
-    tails[upper] *= -1
-    crossed = upper[:, 1:] != upper[:, :-1]
-    return outcomes, np.maximum(0, tails[:, 1:] - tails[:, :-1] + crossed)
+@native("f8[::1](f8[::1], f8[::1], f8, f8[::1])")
+def _chances_below(thresholds: Vector, places: Vector, size: float, smooth: Vector) -> Vector:
+    chances = np.empty(len(places))
+    for i, place in enumerate(places):
+        chances[i] = _below(thresholds[i], place, _offset(place), size, smooth)
+    return chances
+
+
+@native("f8[::1](f8, f8[::1], f8, f8[::1], i8, f8, i8)")
+def _medians_below(
+    threshold: float,
+    places: Vector,
+    size: float,
+    smooth: Vector,
+    half: int,
+    fair: float,
+    steps: int,
+) -> Vector:
+    chances, last, chance = np.empty(len(places)), -1.0, 0.0
+    for i, place in enumerate(places):
+        gap = place - (threshold - 0.5)
+        if abs(gap) > steps + 0.5:
+            chances[i] = gap < 0
+            continue
+        # Sparse data leaves many amplitudes equal.
+        if place != last:
+            p, last = _below(threshold, place, _offset(place), size, smooth), place
+            chance = _upset(p, half, fair) if p <= 0.5 else 1 - _upset(1 - p, half, fair)
+        chances[i] = chance
+    return chances
+
+
+@native("Tuple((i8[:, ::1], f8[:, ::1]))(f8[::1], f8, f8[::1], i8, f8, i8)")
+def _median_outcomes(
+    places: Vector, size: float, smooth: Vector, half: int, fair: float, steps: int
+) -> tuple[Indices, Vector]:
+    shape = len(places), int(min(2.0 * steps, size / 2 + 1))
+    outcomes, chances = np.empty(shape, np.int64), np.empty(shape)
+    for i, place in enumerate(places):
+        first, offset = max(0, math.floor(place) - steps + 1), _offset(place)
+        below = _below(first, place, offset, size, smooth)
+        # Each tail is taken from its own end, so that small probabilities keep their digits.
+        upper = below > 0.5
+        tail = -_upset(1 - below, half, fair) if upper else _upset(below, half, fair)
+        for j in range(shape[1]):
+            was_upper, earlier = upper, tail
+            below = min(1.0, below + _chance(first + j, place, offset, size))
+            upper = below > 0.5
+            tail = -_upset(1 - below, half, fair) if upper else _upset(below, half, fair)
+            outcomes[i, j], chances[i, j] = (
+                first + j,
+                max(0.0, tail - earlier + (upper != was_upper)),
+            )
+    return outcomes, chances

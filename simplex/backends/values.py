@@ -1,14 +1,16 @@
 """The emulator's distributions for the three value oracles."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from bloqs import MedianVote, Sine, SteepestEdgePrice
+from bloqs.building.native import native
+from bloqs.linear.estimates import value_bits
 from simplex.backends.machine import ListedValues, Values
 from simplex.backends.statistics import NEGLIGIBLE, median_below, median_outcomes, reach
 from simplex.model.problem import Vector
@@ -43,13 +45,13 @@ class Estimates(Values):
     """Medians of amplitude estimates."""
 
     def __init__(self, vote: MedianVote, positions: Vector) -> None:
-        self._positions, self._shape = positions, (vote.widths["value"], vote.votes)
+        self._positions, self._shape = positions, (value_bits(vote), vote.votes)
 
     def chances_before(self, threshold: int) -> Vector:
         return median_below(threshold, self._positions, *self._shape)
 
     def outcomes_before(self, item: int, threshold: int) -> Outcomes:
-        outcomes, chances = median_outcomes(self._positions[[item]], *self._shape)
+        outcomes, chances = median_outcomes(self._positions[item : item + 1], *self._shape)
         return _before((outcomes[0].tolist(), chances[0]), threshold)
 
 
@@ -116,29 +118,78 @@ class Pairs(ListedValues):
     """
 
     def __init__(
-        self, size: int, items: Indices, chances: Vector, sine: Sine, x: Indices, u: Indices
+        self,
+        size: int,
+        sine: Sine,
+        rows: Indices,
+        x: tuple[Indices, Vector],
+        u: tuple[Indices, Vector],
     ) -> None:
-        super().__init__(size, items, chances)
-        self._x, self._u = x, u
-        self._word, self._half = cache(sine.value), sine.widths["out"]
+        """For each row, `x` and `u` list the outcomes of independent estimates, and chances."""
         unit = 2.0**sine.fraction_bits
-        self._sines = [unit * np.sin(np.pi * angles / 2.0**sine.bits) for angles in (x, u)]
+        items, chances, self._angles, self._sines = _pairs(
+            rows, *x, *u, unit, np.pi / 2.0**sine.bits
+        )
+        super().__init__(size, items, chances)
+        self._sine, self._half = sine, sine.widths["out"]
         self._slack = unit * (sine.error + 1e-15)
 
-    def words(self, entries: Indices) -> list[int]:
-        pairs = zip(self._x[entries].tolist(), self._u[entries].tolist(), strict=True)
-        return [self._word(x) << self._half | self._word(u) for x, u in pairs]
+    def word(self, entry: int) -> int:
+        x, u = self._angles[entry].tolist()
+        return self._sine.value(x) << self._half | self._sine.value(u)
 
     def before(self, entries: Indices, threshold: int) -> Mask:
         best_x, best_u = divmod(threshold, 1 << self._half)
-        x, u = (sines[entries] for sines in self._sines)
-        if best_x == 0:
-            lead, slack = np.where(x == 0, u - best_u, -np.inf), self._slack
-        else:
-            lead, slack = float(best_x) * u - x * float(best_u), self._slack * (best_x + best_u)
-        before = lead > 0
-        close = np.flatnonzero(np.abs(lead) <= slack)
-        for i, word in zip(close, self.words(entries[close]), strict=True):
-            own_x, own_u = divmod(word, 1 << self._half)
+        before, close = _compare(self._sines, entries, float(best_x), float(best_u), self._slack)
+        for i in close.tolist():
+            own_x, own_u = divmod(self.word(entries[i]), 1 << self._half)
             before[i] = (own_x * best_u, best_u) < (best_x * own_u, own_u)
         return before
+
+
+@native(
+    "Tuple((i8[::1], f8[::1], i8[:, ::1], f8[:, ::1]))"
+    "(i8[::1], i8[:, ::1], f8[:, ::1], i8[:, ::1], f8[:, ::1], f8, f8)"
+)
+def _pairs(
+    rows: Indices, x: Indices, x_odds: Vector, u: Indices, u_odds: Vector, unit: float, step: float
+) -> tuple[Indices, Vector, Indices, Vector]:
+    """The row, the chance, the angles and the sines of each pair that is not negligible."""
+    count = 0
+    for h in range(len(rows)):
+        for i in range(x.shape[1]):
+            for j in range(u.shape[1]):
+                count += x_odds[h, i] * u_odds[h, j] > NEGLIGIBLE
+    items, chances = np.empty(count, np.int64), np.empty(count)
+    angles, sines = np.empty((count, 2), np.int64), np.empty((count, 2))
+    count, u_sines = 0, np.empty(u.shape[1])
+    for h in range(len(rows)):
+        for j in range(u.shape[1]):
+            u_sines[j] = unit * math.sin(step * u[h, j])
+        for i in range(x.shape[1]):
+            if x_odds[h, i] <= NEGLIGIBLE / 2:
+                continue
+            x_sine = unit * math.sin(step * x[h, i])
+            for j in range(u.shape[1]):
+                chance = x_odds[h, i] * u_odds[h, j]
+                if chance > NEGLIGIBLE:
+                    items[count], chances[count] = rows[h], chance
+                    angles[count, 0], angles[count, 1] = x[h, i], u[h, j]
+                    sines[count, 0], sines[count, 1] = x_sine, u_sines[j]
+                    count += 1
+    return items, chances, angles, sines
+
+
+@native("Tuple((b1[::1], i8[::1]))(f8[:, ::1], i8[::1], f8, f8, f8)")
+def _compare(
+    sines: Vector, entries: Indices, best_x: float, best_u: float, slack: float
+) -> tuple[Mask, Indices]:
+    """Which entries come before the best, and the places of those too close to tell."""
+    before, close, count = np.empty(len(entries), np.bool_), np.empty(len(entries), np.int64), 0
+    slack *= best_x + best_u if best_x else 1
+    for i, entry in enumerate(entries):
+        x, u = sines[entry, 0], sines[entry, 1]
+        lead = best_x * u - x * best_u if best_x else -np.inf if x else u - best_u
+        before[i], close[count] = lead > 0, i
+        count += abs(lead) <= slack
+    return before, close[:count]

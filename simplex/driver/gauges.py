@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from bloqs import SparseVectors
-from bloqs.linear.estimates import Estimate
 from bloqs.pivoting.tuned.construction import TunedConstruction
 from bloqs.pivoting.tuned.proposals import REACH, READABLE, RowProposals, norm_trials
 
@@ -28,10 +27,11 @@ class Gauge:
         rows: RowProposals,
         vector: SparseVectors,
         size: float,
-        measure: Callable[[Estimate], float],
+        read: Callable[..., Reading],
         unit: float | None = None,
     ) -> None:
-        self._rows, self._vector, self._measure = rows, vector, measure
+        """`read` runs the estimate that a method makes of the arguments after it."""
+        self._rows, self._vector, self._read = rows, vector, read
         self._entries: dict[int, Reading] = {}
         self.strength = 2 * size / unit if unit else self._find_strength()
         self.unit = 2 * size / self.strength
@@ -39,24 +39,21 @@ class Gauge:
     def entry(self, row: int, precision: float) -> float:
         known = self._entries.get(row)
         if known is None or known[1] > precision:
-            make = partial(self._rows.measure_entry, self._vector, self.strength, row)
+            read = partial(self._read, self._rows.measure_entry, self._vector, self.strength, row)
             if known is None:
                 # A coarser estimate is the cheapest one to agree with.
-                known = self._read(make(min(0.5, 4 * precision)))
-            self._entries[row] = known = self._confirmed(make(precision), known)
+                known = read(min(0.5, 4 * precision))
+            self._entries[row] = known = self._confirmed(partial(read, precision), known)
         return known[0]
 
     def error(self, row: int) -> float:
         """The grid step of the finest estimate of that entry."""
         return self._entries[row][1]
 
-    def _read(self, bloq: Estimate) -> Reading:
-        return self._measure(bloq), bloq.resolution
-
-    def _confirmed(self, bloq: Estimate, earlier: Reading) -> Reading:
+    def _confirmed(self, read: Callable[[], Reading], earlier: Reading) -> Reading:
         readings = [earlier]
         for _ in range(TunedConstruction.ATTEMPTS):
-            value, step = self._read(bloq)
+            value, step = read()
             if any(abs(value - other) <= 1.01 * error for other, error in readings):
                 return value, step
             readings.append((value, step))
@@ -68,8 +65,8 @@ class Gauge:
         low, high = system.sigma_min, system.sigma_max
         for _ in range(norm_trials(system.kappa)):
             g = math.sqrt(low * high)
-            bloq = self._rows.measure_norm(self._vector, g)
-            q = self._confirmed(bloq, self._read(bloq))[0]
+            read = partial(self._read, self._rows.measure_norm, self._vector, g)
+            q = self._confirmed(read, read())[0]
             if q < READABLE:
                 high = g / REACH
             elif q > 1 - READABLE:

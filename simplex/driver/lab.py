@@ -73,9 +73,9 @@ class Lab:
         """The current basis as the circuits take it, and its corner if it is bordered."""
         basis, keep = self._basis, self.machine.needs_data
         if self.settings.memory == "gates":
-            matrix = basis.matrix * basis.signs if keep else basis.matrix
+            matrix = basis.matrix * basis.signs if keep else basis.entries
             return InvertibleMatrix.from_matrix(matrix, basis.singular_values, keep, weighted), None
-        corner = corner_for(np.abs(basis.matrix.data).max(), basis.singular_values[0])
+        corner = corner_for(np.abs(basis.entries.values).max(), basis.singular_values[0])
         # One number names each column with its sign, so a pivot shows as one change.
         wanted, m = np.append((basis.columns + 1) * basis.signs, corner), len(basis.columns)
         if self._store is None:

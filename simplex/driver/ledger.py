@@ -36,8 +36,8 @@ class Run(NamedTuple):
 
     def priced(self, model: Pricer) -> Cost:
         """The cost of `fitted`, without building it."""
-        counts = self.counts
-        return counts._replace(rotation_t_count=counts.rotation_count * model(self.rotation_eps))
+        t, toffolis, rotations, _, *rest = self.counts
+        return Cost(t, toffolis, rotations, rotations * model(self.rotation_eps), *rest)
 
     @property
     def fitted(self) -> Bloq:
@@ -55,13 +55,14 @@ class Ledger:
         self._calls: Counter[str] = Counter()
 
     def charge(self, subroutine: str, spent: Cost, times: int = 1) -> None:
-        self._by_subroutine[subroutine] += times * spent.t_count
+        t_count = times * spent.t_count
+        self._by_subroutine[subroutine] += t_count
         self._calls[subroutine] += times
         self._toffolis += times * spent.toffoli_count
         self._rotations += times * spent.rotation_count
         self._queries += times * spent.qram_queries
         self._qubits = max(self._qubits, spent.logical_qubits)
-        self.t_count += times * spent.t_count
+        self.t_count += t_count
 
     def totals(self, qram_writes: int = 0) -> Costs:
         return Costs(

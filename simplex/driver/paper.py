@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from bloqs import PricingData
-from bloqs.pivoting.constructions import Tolerances
+from bloqs import FindColumn, PricingData
+from bloqs.pivoting.constructions import Load, Tolerances
 from bloqs.pivoting.paper.construction import PaperConstruction
 from simplex.driver.subroutines import Subroutines
 
@@ -16,22 +16,26 @@ class PaperSubroutines(Subroutines[PaperConstruction]):
         return PaperConstruction(tolerances, self.lab.settings.pricing, fit=False)
 
     def is_optimal(self) -> bool:
-        return self._any_set(lambda load: self.construction.is_optimal(load(PricingData))) is None
+        test = self.construction.is_optimal
+        return self._any_set(lambda load: self.build(test, load(PricingData))) is None
 
     def find_column(self) -> int | None:
         for lenient in (False, True):
-            entering = self._enter(partial(self.construction.find_column, lenient=lenient))
-            if entering is not None:
+            if (entering := self._enter(partial(self._search, lenient))) is not None:
                 return entering
         return None
 
+    def _search(self, lenient: bool, load: Load) -> FindColumn:
+        return self.build(self.construction.find_column, load, lenient)
+
     def is_unbounded(self) -> bool:
-        blocked = self.run(self.construction.is_unbounded(self.ratio_data), self.vertex)
+        blocked = self.run(self.build(self.construction.is_unbounded, self.ratio_data), self.vertex)
         # A pinned row blocks a step of either sign, which only the ratio test looks for.
         return not blocked and not self.vertex.pinned.any()
 
     def find_row(self) -> int | None:
         for lenient in (False, True):
-            if hit := self.run(self.construction.find_row(self.ratio_data, lenient), self.vertex):
+            bloq = self.build(self.construction.find_row, self.ratio_data, lenient)
+            if hit := self.run(bloq, self.vertex):
                 return hit.item
         return None

@@ -11,6 +11,7 @@ from attrs import evolve
 
 from bloqs import Exists, FindColumn, QSearch, RatioData, SimplexIter, SteepestEdgePrice
 from bloqs.building.compiling import Shortened
+from bloqs.building.prefabrication import built
 from bloqs.linear.estimates import Estimate
 from bloqs.pivoting.constructions import Construction, Load, Tolerances
 from bloqs.pivoting.data import Sizes
@@ -21,6 +22,7 @@ from simplex.driver.lab import Lab
 from simplex.driver.ledger import Run
 
 C = TypeVar("C", bound=Construction)
+T = TypeVar("T")
 
 _ASSUMED_KAPPA = 2
 
@@ -132,6 +134,10 @@ class Subroutines(Iteration, Generic[C]):
                 )
             )
 
+    def build(self, method: Callable[..., T], *arguments: Any) -> T:
+        """What `method` makes. Shapes recur, so for them it is compiled."""
+        return method(*arguments) if self.lab.machine.needs_data else built(method, *arguments)
+
     def run(self, bloq: Any, vertex: Vertex) -> Any:
         """Run the search inside a subroutine, and charge the schedule that ran."""
         search, machine = bloq.search, self.lab.machine
@@ -155,6 +161,8 @@ class Subroutines(Iteration, Generic[C]):
     def _split(self, sets: int) -> list[tuple[Vertex, Load]]:
         """The candidates in consecutive sets, largest first."""
         vertex = self.vertex
+        if sets == 1:
+            return [self._part(vertex)]
         parts = zip(
             *(np.array_split(a, sets) for a in (vertex.candidates, vertex.cost)), strict=True
         )
@@ -165,7 +173,7 @@ class Subroutines(Iteration, Generic[C]):
 
         @cache
         def load(kind: Any) -> Any:
-            columns = vertex.basis.all_columns[:, vertex.candidates]
+            columns = vertex.basis.sparse.pick(vertex.candidates)
             return load_candidates(kind, system, columns, vertex.basic_cost, vertex.cost, corner)
 
         return vertex, load

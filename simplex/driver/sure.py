@@ -15,13 +15,13 @@ class SureSubroutines(TunedSubroutines):
         return not self.sets
 
     def find_column(self) -> int | None:
-        return self._enter(lambda load: self.construction.best_column(load(EdgeData)))
+        return self._enter(lambda load: self.build(self.construction.best_column, load(EdgeData)))
 
     def is_unbounded(self) -> bool:
         return False
 
     def find_row(self) -> int | None:
         for_x = self._x.strength if self.vertex.rhs.any() else 1.0
-        bloq = self.construction.least_ratio(self.ratio_data, self._u.strength, for_x)
+        bloq = self.build(self.construction.least_ratio, self.ratio_data, self._u.strength, for_x)
         hit = self.run(bloq, self.vertex)
         return hit and hit.item

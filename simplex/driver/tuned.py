@@ -1,18 +1,22 @@
 """The order in which the tuned subroutines run. Every number used here has been measured."""
 
 import math
+import weakref
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from qualtran import Bloq
 
 from bloqs import EdgeData, FindColumn
+from bloqs.linear.estimates import Estimate
 from bloqs.pivoting.constructions import Load, Tolerances
 from bloqs.pivoting.tuned.construction import TunedConstruction
 from bloqs.pivoting.tuned.proposals import RowProposals
-from simplex.driver.gauges import Gauge
+from simplex.algebra.vertex import Vertex
+from simplex.driver.gauges import Gauge, Reading
 from simplex.driver.subroutines import Subroutines
 from simplex.model.standard_form import Indices
 
@@ -43,7 +47,8 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
         return self._kind(tolerances, self.lab.settings.pricing, fit=False, gradient=gradient)
 
     def is_optimal(self) -> bool:
-        hit = self._any_set(lambda load: self.construction.columns(load(EdgeData)).is_optimal())
+        columns = self.construction.columns
+        hit = self._any_set(lambda load: self.build(columns(load(EdgeData)).is_optimal))
         if hit is not None:
             self._column = hit
         return hit is None
@@ -60,12 +65,13 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
         return self._take(self._column)
 
     def _better(self, threshold: float, contrast: float, load: Load) -> FindColumn:
-        return self.construction.better_columns(load(EdgeData)).find_better(threshold, contrast)
+        columns = self.construction.better_columns(load(EdgeData))
+        return self.build(columns.find_better, threshold, contrast)
 
     def is_unbounded(self) -> bool:
         for width in self.construction.widths:
             for _ in range(self.construction.ATTEMPTS):
-                bloq = self._rows.is_unbounded(self._u.strength, width, self._watched)
+                bloq = self.build(self._rows.is_unbounded, self._u.strength, width, self._watched)
                 if (entry := self._offer(bloq)) is None:
                     break
                 if self._rate(entry, width / 4) > 0:
@@ -88,7 +94,7 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
             if step / 2 <= width * (1 + step) or step == math.inf:
                 break
             strengths = self._u.strength, self._x.strength
-            bloq = self._rows.find_row(*strengths, step, width, self._watched, guess)
+            bloq = self.build(self._rows.find_row, *strengths, step, width, self._watched, guess)
             if (entry := self._offer(bloq)) is None:
                 break
             if (shortfall := self._shortfall(entry, precision)) > 0:
@@ -150,9 +156,15 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
     def _x(self) -> Gauge:
         return self._gauge(of_rhs=True)
 
+    def _read(self, vertex: Vertex, method: Callable[..., Estimate], *arguments: Any) -> Reading:
+        bloq = self.build(method, *arguments)
+        return self.measure(bloq, vertex), bloq.resolution
+
     def _gauge(self, of_rhs: bool, unit: float | None = None) -> Gauge:
         data, vertex = self.ratio_data, self.vertex.for_rhs if of_rhs else self.vertex
         vector = data.rhs if of_rhs else data.column
         assert vector is not None
         size = float(np.linalg.norm(vertex.column))
-        return Gauge(self._rows, vector, size, partial(self.measure, vertex=vertex), unit)
+        # A cycle would leave every bloq of the iteration to the garbage collector.
+        read = partial(type(self)._read, weakref.proxy(self), vertex)
+        return Gauge(self._rows, vector, size, read, unit)

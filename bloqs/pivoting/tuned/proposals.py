@@ -16,7 +16,17 @@ from qualtran import Bloq
 from bloqs.amplitudes.estimation import AmplitudeEstimation, HadamardTest
 from bloqs.amplitudes.threshold import OneSidedTest
 from bloqs.building.examples import example
-from bloqs.building.maths import Real, Size, address_bits, ceil_log2, named, register_bits, symbolic
+from bloqs.building.maths import (
+    Real,
+    Size,
+    address_bits,
+    ceil_log2,
+    named,
+    register_bits,
+    sqrt,
+    symbolic,
+)
+from bloqs.building.tracing import untraced
 from bloqs.linear.kernel_solver import KernelSolver, Strengths
 from bloqs.loading.lookup import Lookup, stored
 from bloqs.loading.vectors import SparseVectors
@@ -49,6 +59,8 @@ REACH = math.sqrt(1 / (READABLE + 1.5 * NORM_PRECISION) - 1)
 
 _SOLVER_SHARE = 0.1
 """The part of a test's width that goes to the solver's error, at each end."""
+
+_length = untraced(len)
 
 Watched = Sequence[tuple[int, int]] | NDArray[np.int64]
 """Pairs of a row and a sign."""
@@ -109,7 +121,7 @@ class ColumnProposals:
 
     def find_better(self, threshold: Real, contrast: Real = 2) -> FindColumn:
         """Tells amplitudes of −`threshold`·√`contrast` from those `contrast` times smaller."""
-        far = threshold * math.sqrt(contrast)
+        far = threshold * sqrt(contrast)
         return FindColumn(self._search(-far / contrast, -far))
 
 
@@ -171,7 +183,10 @@ class RowProposals:
 
     def _listed(self, prep: Bloq, watched: Watched | None) -> tuple[SelectListed, Size]:
         system = self.data.system
-        bits, count = system.matrix.index_bits, self.data.rows if watched is None else len(watched)
+        bits, count = (
+            system.matrix.index_bits,
+            self.data.rows if watched is None else _length(watched),
+        )
         entries = Lookup(register_bits(count), 1 + bits, count)
         if watched is not None and system.has_data:
             words = {i: (sign < 0) << bits | row for i, (row, sign) in enumerate(watched)}

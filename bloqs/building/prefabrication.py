@@ -1,0 +1,35 @@
+"""Building many bloqs that differ only in their sizes, by compiling the building of one of them.
+
+The constructor runs once on twins of its arguments. That leaves its arithmetic, and the branches
+and checks that it passed as conditions. Arguments that fail one are traced in their turn.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, TypeVar
+
+from bloqs.building.twins import Forms, Twins
+
+T = TypeVar("T")
+
+
+def built(method: Callable[..., T], *arguments: Any) -> T:
+    """What a `method` of an attrs object returns. Neither it nor `arguments` may hold data."""
+    bound: Any = method
+    return _forms(bound.__func__, len(arguments)).apply((bound.__self__, *arguments))
+
+
+@cache
+def _forms(function: Callable[..., Any], arguments: int) -> Forms:
+    return Forms(partial(_trace, function))
+
+
+def _trace(function: Callable[..., Any], given: tuple[Any, ...]) -> tuple[Any, Any]:
+    plain = function(*given)  # It is the one to refuse bad arguments.
+    twins = Twins(checks=True)
+    traced = twins.of_argument(given)
+    twin = function(*(twins.twin(traced[i]) for i in range(len(given))))
+    form = twins.tape.compile(twins.step("{}", twins.real(twin)))
+    if (made := form(given)) != plain:
+        raise TypeError(f"{function.__qualname__} treats a traced number unlike a plain one")
+    return form, made

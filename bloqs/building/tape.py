@@ -1,0 +1,86 @@
+"""Arithmetic that has been written down, and the Python function that repeats it."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+_DEEPEST = 40
+"""Python's parser limits how far brackets nest."""
+
+
+class Step:
+    """An expression on a `Tape`: `template`, with the source of `parts` in its braces."""
+
+    __slots__ = ("number", "parts", "template")
+
+    def __init__(self, number: int, template: str, parts: tuple[Any, ...]) -> None:
+        self.number, self.template, self.parts = number, template, parts
+
+
+class Tape:
+    """A straight-line function of one `argument`, with the conditions under which it holds.
+
+    A part of an expression is a `Step`, or any other object as a constant.
+    """
+
+    def __init__(self) -> None:
+        self.argument = Step(0, "v0", ())
+        self._steps: dict[tuple[Any, ...], Step] = {}
+        self._conditions: dict[Step, bool] = {}
+        self._names: dict[int, str] = {}
+        self._globals: dict[str, Any] = {}
+
+    def step(self, template: str, *parts: Any) -> Step:
+        """The same expression gives the same step."""
+        parts = tuple(part if type(part) is Step else self._constant(part) for part in parts)
+        if (key := (template, *parts)) not in self._steps:
+            self._steps[key] = Step(len(self._steps) + 1, template, parts)
+        return self._steps[key]
+
+    def require(self, condition: Step, outcome: bool = True) -> bool:
+        return self._conditions.setdefault(condition, outcome)
+
+    def compile(self, result: Step) -> Callable[[Any], Any]:
+        """The function. It returns `None` where a condition fails, and does no work before need."""
+        uses = _uses([*self._conditions, result])
+        lines, named = ["def function(v0):"], {self.argument}
+
+        def source(step: Step | str, depth: int = 0) -> str:
+            if isinstance(step, str):
+                return step
+            if step not in named:
+                alone = uses[step] == 1 and depth < _DEEPEST
+                text = step.template.format(*(source(p, alone * depth + 1) for p in step.parts))
+                if alone:
+                    return f"({text})"
+                lines.append(f"v{step.number} = {text}")
+                named.add(step)
+            return f"v{step.number}"
+
+        for condition, outcome in self._conditions.items():
+            text = source(condition)
+            lines.append(f"if {'not ' * outcome}{text}: return")
+        text = source(result)
+        exec("\n ".join([*lines, f"return {text}"]), self._globals)
+        return self._globals["function"]
+
+    def _constant(self, value: Any) -> str:
+        if value is None or type(value) in (bool, str):
+            return repr(value)
+        if type(value) is int or (type(value) is float and math.isfinite(value)):
+            return f"({value!r})"
+        name = self._names.setdefault(id(value), f"g{len(self._names)}")
+        self._globals[name] = value
+        return name
+
+
+def _uses(roots: Iterable[Step]) -> Counter[Step]:
+    """How often the source of each step that `roots` need is asked for."""
+    uses: Counter[Step] = Counter()
+    waiting = list(roots)
+    while waiting:
+        uses[step := waiting.pop()] += 1
+        if uses[step] == 1:
+            waiting += (part for part in step.parts if type(part) is Step)
+    return uses

@@ -1,0 +1,62 @@
+"""Picking and multiplying sparse columns. At a pivot's sizes, SciPy's checks outlast the work."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from bloqs.building.native import native
+from bloqs.loading.data import Entries
+from simplex.model.problem import Vector
+from simplex.model.standard_form import Indices
+
+
+class SparseColumns:
+    """The columns of one real matrix."""
+
+    def __init__(self, matrix: sp.csc_array) -> None:
+        entries, (self._height, width) = Entries.of_matrix(matrix), matrix.shape
+        starts = np.searchsorted(entries.columns, np.arange(width + 1))
+        self._arrays = starts.astype("u8"), entries.rows.astype("u4"), entries.values
+
+    def pick(self, columns: Indices) -> Entries:
+        return Entries((self._height, len(columns)), *_pick(*self._arrays, columns))
+
+    def column(self, k: int) -> Vector:
+        (starts, rows, values), dense = self._arrays, np.zeros(self._height)
+        span = slice(starts[k], starts[k + 1])
+        dense[rows[span]] = values[span]
+        return dense
+
+    def overlaps(self, vector: Vector) -> Vector:
+        """Aᵀ·`vector`."""
+        return _overlaps(*self._arrays, vector)
+
+
+def times(matrix: Entries, vector: Vector) -> Vector:
+    return np.bincount(matrix.rows, matrix.values * vector[matrix.columns], matrix.shape[0])
+
+
+@native("Tuple((i8[::1], i8[::1], f8[::1]))(u8[::1], u4[::1], f8[::1], i8[:])")
+def _pick(
+    starts: Indices, rows: Indices, values: Vector, picked: Indices
+) -> tuple[Indices, Indices, Vector]:
+    count = 0
+    for j in picked:
+        count += np.int64(starts[j + 1] - starts[j])
+    own_rows, columns, own = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    count = 0
+    for place in range(len(picked)):
+        for k in range(starts[picked[place]], starts[picked[place] + 1]):
+            own_rows[count], columns[count], own[count] = rows[k], place, values[k]
+            count += 1
+    return own_rows, columns, own
+
+
+@native("f8[::1](u8[::1], u4[::1], f8[::1], f8[::1])")
+def _overlaps(starts: Indices, rows: Indices, values: Vector, vector: Vector) -> Vector:
+    found = np.empty(len(starts) - 1)
+    for j in range(len(found)):
+        total = 0.0
+        for k in range(starts[j], starts[j + 1]):
+            total += values[k] * vector[rows[k]]
+        found[j] = total
+    return found
