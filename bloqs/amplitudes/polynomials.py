@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
+from importlib import import_module
+from types import ModuleType
 from typing import Protocol
 
 import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
-from scipy.fft import dct
-from scipy.special import erf, ive
+from scipy.fft import dct, next_fast_len, rfft
+from scipy.special import ive
 
 from bloqs.building.maths import (
     Real,
@@ -81,7 +83,7 @@ class SignPolynomial:
         """Its values. At a high degree they are those of erf, which are within `margin`/2."""
         if self.degree <= _SUMMED_DEGREE and self.margin > 1e-9:
             return _interpolant(self)(x)
-        return (1 - self.margin) * erf(self.steepness * x)
+        return _evaluation().scaled_erf(1 - self.margin, self.steepness, x)
 
     def coefficients(self) -> Floats:
         k, j = self.steepness, np.arange((self.degree + 1) // 2)
@@ -89,15 +91,18 @@ class SignPolynomial:
         series = np.zeros(self.degree + 1)
         series[1::2] = 2 * k / math.sqrt(math.pi) * (-1.0) ** j * bessel / (2 * j + 1)
         # A degree chosen by hand can overshoot.
-        peak = np.abs(np.fft.rfft(series, 64 * len(series)).real).max()
+        peak = np.abs(rfft(series, next_fast_len(64 * len(series), real=True)).real).max()
         return series * (1 - self.margin) / (peak if peak > 1 + self.margin / 2 else 1)
 
 
 @lru_cache(maxsize=128)
 def _interpolant(polynomial: Polynomial) -> Callable[[Floats], Floats]:
-    from bloqs.amplitudes.splines import Spline  # It loads Numba, which costing has no use for.
+    return _evaluation().Spline(polynomial.coefficients())
 
-    return Spline(polynomial.coefficients())
+
+@cache
+def _evaluation() -> ModuleType:
+    return import_module("bloqs.amplitudes.evaluation")  # Costing has no use for its Numba.
 
 
 @named(closed_form=True)

@@ -114,8 +114,8 @@ class ThresholdTest(WiredBloq):
         return np.where((signs > 0) == self.above, 1 - wrong, wrong)
 
     def _signs(self, amplitudes: Floats) -> Floats:
-        shifted = (amplitudes - self.threshold) / (1 + abs(self.threshold))
-        return self.polynomial(np.minimum(np.maximum(shifted, -1), 1))
+        shifted = (amplitudes - self.threshold) * (1 / (1 + abs(self.threshold)))
+        return self.polynomial(np.clip(shifted, -1.0, 1.0))
 
     @cached_property
     def _sign(self) -> AmplitudeAmplification:
@@ -173,7 +173,7 @@ class OneSidedTest(ThresholdTest):
 
     def acceptance(self, amplitudes: Floats) -> Floats:
         signs = self._signs(amplitudes)
-        return ((1 + signs if self.above else 1 - signs) / 2) ** 2
+        return 0.25 * (1 + signs if self.above else 1 - signs) ** 2
 
     @cached_property
     def widths(self) -> dict[str, Size]:

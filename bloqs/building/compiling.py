@@ -17,7 +17,7 @@ from bloqs.building.base import WiredBloq
 from bloqs.building.control import WithControl
 from bloqs.building.counting import RADIANS, Cost, Tally, needs_synthesis, summed, tally
 from bloqs.building.tracing import Traced, Tracer, value_of
-from bloqs.building.twins import Forms, Twins, assembled
+from bloqs.building.twins import Forms, Twins, assembler
 
 
 def _free(eps: Any) -> int:
@@ -60,7 +60,7 @@ def _both(run: Shortened, cost: Callable[[Bloq], Cost]) -> tuple[Any, ...]:
 
 def _changed(twin: Any, name: str, value: Any) -> Any:
     """As `attrs.evolve`, with none of the conversions, which a traced value cannot take."""
-    return assembled(type(twin), attrs.asdict(twin, recurse=False) | {name: value})
+    return assembler(type(twin))(*(attrs.asdict(twin, recurse=False) | {name: value}).values())
 
 
 @cache
@@ -72,7 +72,7 @@ def _trace(results: Callable[..., Any], given: Any) -> tuple[Any, tuple[Any, ...
     twins = Twins(checks=False)
     traced = cache(lambda part: _traced_tally(twins, part, traced))
     found = results(twins.of_argument(given), lambda bloq: traced(bloq).cost)
-    return twins.tape.compile(twins.step("{}, " * len(found), *found)), tuple(map(value_of, found))
+    return twins.compile(twins.step("{}, " * len(found), *found)), tuple(map(value_of, found))
 
 
 def _traced_tally(tracer: Tracer, bloq: Any, traced: Callable[[Bloq], Tally]) -> Tally:

@@ -65,7 +65,7 @@ class RotationModel:
         return models[name.lower()]
 
     def __call__(self, eps: Real) -> Size:
-        if isinstance(eps, float | int) and not eps > 0:
+        if isinstance(eps, (float, int)) and not eps > 0:
             raise ValueError(f"the precision of a rotation must be positive, got {eps!r}")
         return ceil(self.slope * -ln(eps) / math.log(2) + self.offset)
 

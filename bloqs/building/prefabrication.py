@@ -29,7 +29,7 @@ def _trace(function: Callable[..., Any], given: tuple[Any, ...]) -> tuple[Any, A
     twins = Twins(checks=True)
     traced = twins.of_argument(given)
     twin = function(*(twins.twin(traced[i]) for i in range(len(given))))
-    form = twins.tape.compile(twins.step("{}", twins.real(twin)))
+    form = twins.compile(twins.step("{}", twins.real(twin)))
     if (made := form(given)) != plain:
         raise TypeError(f"{function.__qualname__} treats a traced number unlike a plain one")
     return form, made

@@ -1,12 +1,17 @@
 """Copies of attrs objects whose numbers are traced, and the functions that tracing them leaves."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import MemberDescriptorType
 from typing import Any
 
 import attrs
 from qualtran import Bloq
 
 from bloqs.building.base import WiredBloq
+from bloqs.building.tape import Step
 from bloqs.building.tracing import Traced, Tracer
 
 _MOST_FORMS = 256
@@ -27,7 +32,8 @@ class Forms:
                 if form is not forms[0]:
                     self.forms = [form, *(other for other in forms if other is not form)]
                 return result
-        form, result = self._trace(given)
+        with _collector_paused():
+            form, result = self._trace(given)
         self.forms = [form, *forms[: _MOST_FORMS - 1]]
         return result
 
@@ -42,6 +48,12 @@ class Twins(Tracer):
 
     def of_argument(self, value: Any) -> Any:
         return self.twin(self.traced(self.tape.argument, value))
+
+    def compile(self, result: Step) -> Callable[[Any], Any]:
+        """The function of the tape. Caches may keep a twin, so it lets go of all else."""
+        function = self.tape.compile(result)
+        vars(self).clear()
+        return function
 
     def twin(self, given: Traced) -> Any:
         value, kind = given.value, type(given.value)
@@ -60,7 +72,7 @@ class Twins(Tracer):
             return lambda *arguments: self.twin(self.call(given, *arguments))
         if not attrs.has(kind) or (isinstance(value, Bloq) and not isinstance(value, WiredBloq)):
             return given
-        twin = assembled(kind, {f.name: self._field(given, f.name) for f in attrs.fields(kind)})
+        twin = assembler(kind)(*(self._field(given, field.name) for field in attrs.fields(kind)))
         self._twins[id(value)], self._sources[id(twin)] = (twin, given), given
         return twin
 
@@ -79,25 +91,37 @@ class Twins(Tracer):
             parts = [self.real(part) for part in twin]
             step = self.step("(" + "{}, " * len(parts) + ")", *parts)
         elif attrs.has(kind):
-            names = [field.name for field in attrs.fields(kind)]
-            parts = [self.real(getattr(twin, name)) for name in names]
-            fields = ", ".join(f"{name!r}: {{}}" for name in names)
-            step = self.step("{}({}, {{" + fields + "}})", assembled, kind, *parts)
+            parts = [self.real(part) for part in attrs.astuple(twin, recurse=False)]
+            step = self.step("{}(" + "{}, " * len(parts) + ")", assembler(kind), *parts)
         else:
             return twin
         return self.traced(step, twin) if Traced in map(type, parts) else twin
 
 
-def assembled(kind: type, fields: dict[str, Any]) -> Any:
-    """An instance of a frozen attrs class, with none of its conversions and checks."""
-    made: Any = object.__new__(kind)
-    put = object.__setattr__
-    if "__slots__" not in kind.__dict__:
-        fields["_attrs_cached_hash"] = None
-        put(made, "__dict__", fields)
-        return made
-    if "_attrs_cached_hash" in kind.__dict__:
-        put(made, "_attrs_cached_hash", None)
-    for name, value in fields.items():
-        put(made, name, value)
-    return made
+@cache
+def assembler(kind: type) -> Callable[..., Any]:
+    """Makes an instance of a frozen attrs class from its fields, with no conversion or check."""
+    names = [field.name for field in attrs.fields(kind)]
+    values = {name: f"v{i}" for i, name in enumerate(names)}
+    scope: dict[str, Any] = {"new": object.__new__, "kind": kind}
+    lines = [f"def assemble({', '.join(values.values())}):", "made = new(kind)"]
+    for name, value in {**values, "_attrs_cached_hash": "None"}.items():
+        if isinstance(slot := getattr(kind, name, None), MemberDescriptorType):
+            scope[f"set_{name}"] = slot.__set__
+            lines.append(f"set_{name}(made, {value})")
+        elif kind.__dictoffset__:
+            lines.append(f"made.__dict__[{name!r}] = {value}")
+    exec("\n ".join([*lines, "return made"]), scope)
+    return scope["assemble"]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A trace would else age enough objects to set off a collection of the whole heap."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

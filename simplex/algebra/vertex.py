@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from simplex.algebra.basis import Basis
@@ -31,7 +32,7 @@ class Vertex:
     column: Any = None
     watched: Sequence[tuple[int, int]] | Indices = ()
 
-    @property
+    @cached_property
     def for_rhs(self) -> "Vertex":
         """The same, with b as the right-hand side that is asked about."""
         return replace(self, column=self.rhs)

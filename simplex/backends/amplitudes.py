@@ -6,7 +6,7 @@ polynomials and of rounding, which is inside the budget of each subroutine.
 
 import math
 from collections.abc import Callable, Hashable
-from functools import singledispatch
+from functools import cache, singledispatch
 from typing import Any, TypeVar
 
 import numpy as np
@@ -53,7 +53,7 @@ class AlgebraicMachine(Machine):
 
     def amplitudes(self, bloq: Bloq, vertex: Vertex) -> Vector:
         """For each index, the amplitude that `bloq` makes, or that it estimates."""
-        return _amplitudes(bloq, vertex, self)
+        return _emulation(type(bloq))(bloq, vertex, self)
 
     def cost_ratios(self, vertex: Vertex) -> Vector:
         """c_k/‖A_k‖, as `EdgeData` holds it."""
@@ -62,10 +62,7 @@ class AlgebraicMachine(Machine):
     def entries(self, solver: Bloq, vertex: Vertex) -> Vector:
         """The amplitudes of the rows in the state of a solver."""
         x, square = self.solution(vertex)
-        if isinstance(solver, KernelSolver):
-            g = solver.strengths.greatest
-            return g / (1 + g * g * square) * x
-        return x / math.sqrt(square)
+        return _gain(solver, square) * x
 
     def solution(self, vertex: Vertex) -> tuple[Vector, float]:
         """A_B⁻¹v for the unit vector along `vertex.column`, and its squared norm."""
@@ -87,9 +84,20 @@ class AlgebraicMachine(Machine):
         return self._known[key][0]
 
 
+def _gain(solver: Bloq, square: float) -> float:
+    """The factor from a solution with this squared norm to the amplitudes that hold it."""
+    if isinstance(solver, KernelSolver):
+        g = solver.strengths.greatest
+        return g / (1 + g * g * square)
+    return 1 / math.sqrt(square)
+
+
 @singledispatch
 def _amplitudes(bloq: Bloq, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
     raise TypeError(f"{bloq} has no emulation")
+
+
+_emulation = cache(_amplitudes.dispatch)
 
 
 @_amplitudes.register
@@ -117,9 +125,10 @@ def _tested(
     prep: Bloq, state: int, negated: bool, vertex: Vertex, machine: AlgebraicMachine
 ) -> Vector:
     if isinstance(prep, KernelSolver):
-        inner = machine.entries(prep, vertex)[state : state + 1]
-    else:
-        inner = machine.amplitudes(prep, vertex)
+        x, square = machine.solution(vertex)
+        entry = _gain(prep, square) * x.item(state)
+        return np.array([(1 - entry if negated else 1 + entry) / 2])
+    inner = machine.amplitudes(prep, vertex)
     return (1 - inner if negated else 1 + inner) / 2
 
 
@@ -194,7 +203,7 @@ def _(bloq: SelectListed, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
     if not isinstance(mix, AfterStep):
         return signs * machine.entries(mix, vertex)[rows]
     x, u = machine.entries(mix.solution, vertex.for_rhs), machine.entries(mix.direction, vertex)
-    return signs * (x - mix.step * u)[rows] / (1 + mix.step)
+    return signs * ((x - mix.step * u) / (1 + mix.step))[rows]
 
 
 def sign_test(predicate: Bloq) -> tuple[SignEstimator, bool, int]:

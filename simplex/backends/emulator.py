@@ -6,8 +6,16 @@ from typing import Any
 import numpy as np
 from qualtran import Bloq
 
-from bloqs import Exists, MedianVote, MinFinding, SteepestEdgePrice, ThresholdTest
-from bloqs.amplitudes import splines  # noqa: F401 (compiled on import, and so not in a solve)
+from bloqs import (
+    AmplitudeEstimation,
+    Exists,
+    MedianVote,
+    MinFinding,
+    Sine,
+    SteepestEdgePrice,
+    ThresholdTest,
+)
+from bloqs.amplitudes import evaluation  # noqa: F401 (compiled on import, and so not in a solve)
 from bloqs.building.native import native
 from bloqs.linear.estimates import value_bits
 from bloqs.pivoting.paper.ratios import RatioOracle
@@ -17,11 +25,13 @@ from simplex.backends.machine import Estimator, SamplingMachine, Search, Values
 from simplex.backends.statistics import (
     NEGLIGIBLE,
     draw_outcome,
+    lone_position,
     median_below,
     median_outcomes,
     outcome_chance,
     position,
     reach,
+    zero_chance,
 )
 from simplex.backends.values import Estimates, Pairs, Prices, wide_median
 from simplex.model.problem import Vector
@@ -47,8 +57,7 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         return accepted
 
     def zero_count_chance(self, search: Exists, accepted: Vector) -> float:
-        place = position(np.sqrt(accepted.mean()), search.bits)
-        return float(outcome_chance(0, place, search.bits))
+        return zero_chance(math.sqrt(accepted.sum() / len(accepted)), search.bits)
 
     def values(self, search: MinFinding, vertex: Vertex) -> Values:
         oracle = search.oracle
@@ -70,10 +79,11 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         return outcomes, outcome_chance(outcomes, place, vote.bits)
 
     def measure(self, vote: Estimator, vertex: Vertex) -> int:
-        if isinstance(vote, MedianVote):
+        if not isinstance(vote, AmplitudeEstimation):
             return super().measure(vote, vertex)
         # A lone estimate has heavy tails, so its outcomes are too many to list.
-        return draw_outcome(float(self._positions(vote, vertex)[0]), vote.bits, self.rng)
+        place = lone_position(self.amplitudes(vote.prep, vertex).item(0), vote.bits)
+        return draw_outcome(place, vote.bits, self.rng)
 
     def _positions(self, vote: Estimator, vertex: Vertex) -> Vector:
         return position(self.amplitudes(vote, vertex), value_bits(vote))
@@ -92,7 +102,7 @@ class Emulator(AlgebraicMachine, SamplingMachine):
             positions = self._positions(oracle.numerator, vertex.for_rhs)[rows]
             x, x_chances = median_outcomes(positions, bits, oracle.numerator.votes)
         u_chances *= blocks * (u > 0)
-        return Pairs(len(vertex.rhs), oracle.sine, rows, (x, x_chances), (u, u_chances))
+        return Pairs(len(vertex.rhs), Sine(bits), rows, (x, x_chances), (u, u_chances))
 
 
 @native("f8[::1](f8[::1], i8[::1])", reordered=True)

@@ -127,9 +127,9 @@ def _sift(live: Indices, kept: Mask, items: Indices, chances: Vector, totals: Ve
     return left[:count]
 
 
-@lru_cache(maxsize=16)
-def _limits(plan: SearchPlan) -> Indices:
-    return np.array(plan.limits)
+@lru_cache(maxsize=64)
+def _limits(size: int, confirmations: int, growth: float) -> Indices:
+    return np.array(SearchPlan(size, confirmations, growth=growth).limits)
 
 
 class SamplingMachine(Machine):
@@ -191,16 +191,36 @@ class SamplingMachine(Machine):
 
     def _rounds(self, search: Search, accepted: Vector, schedule: list[int]) -> int | None:
         """Run rounds until one hits or the plan is spent, and add them to `schedule`."""
-        limits = _limits(search.plan)
-        lengths, shots = self.rng.random((2, len(limits)))
-        iterations = (lengths * limits).astype(np.int64)
-        hits = shots < self.hit_chances(search, accepted, iterations)
-        first = hits.argmax()
-        schedule += iterations[: first + 1 if hits[first] else None].tolist()
-        return self._draw(self.hit_odds(search, accepted, schedule[-1])) if hits[first] else None
+        plan = search.plan
+        limits = _limits(plan.size, plan.confirmations, plan.growth)
+        draws = self.rng.random(2 * len(limits))
+        iterations = _lengths(draws, limits)
+        hit = _first_hit(draws, self.hit_chances(search, accepted, iterations))
+        schedule += iterations[: hit + 1].tolist()
+        if hit == len(limits):
+            return None
+        return self._draw(self.hit_odds(search, accepted, schedule[-1]))
 
     def _draw(self, odds: Vector) -> int:
         return _place(odds, self.rng.random())
+
+
+@native("i8[::1](f8[::1], i8[::1])")
+def _lengths(draws: Vector, limits: Indices) -> Indices:
+    """The iterations of each round, from the first half of `draws`."""
+    lengths = np.empty(len(limits), np.int64)
+    for i in range(len(limits)):
+        lengths[i] = draws[i] * limits[i]
+    return lengths
+
+
+@native("i8(f8[::1], f8[::1])")
+def _first_hit(draws: Vector, chances: Vector) -> int:
+    """The first round that hits, by the second half of `draws`; else the number of rounds."""
+    for i in range(len(chances)):
+        if draws[len(chances) + i] < chances[i]:
+            return i
+    return len(chances)
 
 
 @native("i8(f8[::1], f8)")

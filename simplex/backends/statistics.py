@@ -31,6 +31,16 @@ def position(amplitudes: Vector, bits: int) -> Vector:
     return np.arcsin(np.minimum(np.abs(amplitudes), 1)) * (2.0**bits / np.pi)
 
 
+def lone_position(amplitude: float, bits: int) -> float:
+    return math.asin(min(abs(amplitude), 1)) * (2.0**bits / math.pi)
+
+
+def zero_chance(amplitude: float, bits: int) -> float:
+    """The probability of the outcome zero."""
+    place = lone_position(amplitude, bits)
+    return _chance(0.0, place, _offset(place), 2.0**bits)
+
+
 def outcome_chance(outcomes: Any, positions: Any, bits: int) -> Vector:
     """The probability of each folded outcome."""
     return _each(_outcome_chances, outcomes, positions, 2.0**bits)
@@ -51,11 +61,10 @@ def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
     size, nearest = 2**bits, round(place)
     if (offset := place - nearest) == 0:
         return nearest
+    random, half = rng.random, size // 2
     while True:
-        j = round(math.tan(math.pi * (rng.random() - 0.5)))
-        chance = (math.sin(math.pi * offset) / size / math.sin(math.pi * (j - offset) / size)) ** 2
-        proposed = math.atan(1 / (j * j + 0.75)) / math.pi
-        if -size // 2 <= j < size // 2 and rng.random() * _ENVELOPE * proposed < chance:
+        j = round(math.tan(math.pi * (random() - 0.5)))
+        if -half <= j < half and random() < _kept_share(j, offset, float(size)):
             return min((nearest + j) % size, -(nearest + j) % size)
 
 
@@ -131,6 +140,13 @@ def _tail(x: float, size: float, smooth: Vector) -> float:
             total += 1 / (near + k) ** 2
         near += 8
     return math.copysign(1 / math.pi**2, mirror - x) * (total + _series(near))
+
+
+@native("f8(f8, f8, f8)")
+def _kept_share(j: float, offset: float, size: float) -> float:
+    """How often `draw_outcome` keeps the outcome j steps from the nearest."""
+    chance = (math.sin(math.pi * offset) / size / math.sin(math.pi * (j - offset) / size)) ** 2
+    return chance * math.pi / (_ENVELOPE * math.atan(1 / (j * j + 0.75)))
 
 
 @native("f8(f8)")

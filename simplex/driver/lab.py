@@ -48,9 +48,9 @@ class Lab:
         return value, Run.within(failure_probability / 2, bloq)
 
     def charge(self, run: Run) -> int:
-        spent = run.priced(self._model)
-        self.ledger.charge(run.name, spent, run.times)
-        return run.times * spent.t_count
+        before = self.ledger.t_count
+        self.ledger.charge(run.name, run.priced(self._model), run.times)
+        return self.ledger.t_count - before
 
     def totals(self) -> Costs:
         writes = self._written + (self._store.writes if self._store else 0)

@@ -36,6 +36,7 @@ class Phases:
         self._stall_perturbation = _FINE_PERTURBATION if fine else _STALL_PERTURBATION
         self._form, self._basis, self._rng = form, basis, rng
         self._has_entries = np.diff(form.matrix.indptr) > 0
+        self._empty = np.flatnonzero(~self._has_entries)
         self.number, self.infeasible = 2, np.zeros(len(form.rhs), dtype=bool)
         self._rhs = form.rhs
         self._barred: list[int] = []
@@ -61,7 +62,7 @@ class Phases:
     @property
     def idle_ray(self) -> int | None:
         """A profitable column with no entry. It has no state to prepare, and is itself a ray."""
-        columns = np.flatnonzero(~self._has_entries & (self._form.cost < 0))
+        columns = self._empty[self._form.cost[self._empty] < 0]
         return int(columns[0]) if self.number == 2 and len(columns) else None
 
     @property

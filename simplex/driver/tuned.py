@@ -135,14 +135,18 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
         self._x = self._gauge(of_rhs=True, unit=self._x.unit)
 
     def _offer(self, bloq: Bloq) -> _Entry | None:
-        hit = self.run(bloq, replace(self.vertex, watched=self._watched))
+        if self.vertex.watched is not self._watched:
+            self.vertex = replace(self.vertex, watched=self._watched)
+        hit = self.run(bloq, self.vertex)
         return hit and _Entry(*self._watched[hit.item].tolist())
 
     @cached_property
     def _watched(self) -> Indices:
         pinned = self.vertex.pinned
-        rows = np.concatenate([np.arange(len(pinned)), np.flatnonzero(pinned)])
-        return np.column_stack([rows, np.where(np.arange(len(rows)) < len(pinned), 1, -1)])
+        rows = np.concatenate([np.arange(len(pinned)), pinned.nonzero()[0]])
+        signs = np.ones_like(rows)
+        signs[len(pinned) :] = -1
+        return np.array([rows, signs]).T
 
     @cached_property
     def _rows(self) -> RowProposals:

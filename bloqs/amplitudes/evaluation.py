@@ -1,9 +1,11 @@
 """A polynomial of high degree at many points, for far less than a sum over its coefficients."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.fft import rfft
 
 from bloqs.building.native import native
 
@@ -15,8 +17,8 @@ class Spline:
 
     def __init__(self, series: Floats) -> None:
         points = 1 << max(12, (32 * (len(series) - 1)).bit_length())
-        values = np.fft.rfft(series, 2 * points).real
-        slopes = np.fft.rfft(series * np.arange(len(series)), 2 * points).imag * np.pi / points
+        values = rfft(series, 2 * points).real
+        slopes = rfft(series * np.arange(len(series)), 2 * points).imag * np.pi / points
         rise = np.diff(values)
         cubes = slopes[:-1] + slopes[1:] - 2 * rise
         self._pieces = np.column_stack(
@@ -26,6 +28,21 @@ class Spline:
     def __call__(self, x: Any) -> Floats:
         angles = np.arccos(x, dtype=float)
         return _cubics(self._pieces, angles.ravel()).reshape(angles.shape)
+
+
+def scaled_erf(height: float, steepness: float, x: Any) -> Floats:
+    """`height`·erf(`steepness`·x), quickly where it has levelled off."""
+    points = np.asarray(x, dtype=float)
+    return _erf(height, steepness, points.ravel()).reshape(points.shape)
+
+
+@native("f8[::1](f8, f8, Array(f8, 1, 'C', readonly=True))")
+def _erf(height: float, steepness: float, x: Floats) -> Floats:
+    values = np.empty(len(x))
+    for k in range(len(x)):
+        z = steepness * x[k]
+        values[k] = math.copysign(height, z) if abs(z) > 6 else height * math.erf(z)
+    return values
 
 
 @native("f8[::1](f8[:, ::1], f8[::1])")
