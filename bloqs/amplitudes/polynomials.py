@@ -2,10 +2,8 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
-from importlib import import_module
-from types import ModuleType
-from typing import Protocol
+from functools import lru_cache
+from typing import Protocol, TypeVar
 
 import numpy as np
 from attrs import field, frozen
@@ -27,6 +25,7 @@ from bloqs.building.maths import (
 from bloqs.building.scalars import plain_constructors
 
 Floats = NDArray[np.float64]
+T = TypeVar("T")
 
 MAX_PHASES = 200_000
 """The highest degree whose phases are computed. Costs need none, and have no such limit."""
@@ -81,9 +80,7 @@ class SignPolynomial:
 
     def __call__(self, x: Floats) -> Floats:
         """Its values. At a high degree they are those of erf, which are within `margin`/2."""
-        if self.degree <= _SUMMED_DEGREE and self.margin > 1e-9:
-            return _interpolant(self)(x)
-        return _evaluation().scaled_erf(1 - self.margin, self.steepness, x)
+        return curve_of(self)(x, 0.0, 1.0)
 
     def coefficients(self) -> Floats:
         k, j = self.steepness, np.arange((self.degree + 1) // 2)
@@ -95,14 +92,18 @@ class SignPolynomial:
         return series * (1 - self.margin) / (peak if peak > 1 + self.margin / 2 else 1)
 
 
+def curve_of(polynomial: SignPolynomial) -> Callable[[Floats, float, float], Floats]:
+    """Its values, as `evaluation.Curve` describes."""
+    from bloqs.amplitudes import evaluation  # It loads Numba, which costing has no use for.
+
+    if polynomial.degree <= _SUMMED_DEGREE and polynomial.margin > 1e-9:
+        return _tabulated(evaluation.series_curve, polynomial)
+    return evaluation.erf_curve(1 - polynomial.margin, polynomial.steepness)
+
+
 @lru_cache(maxsize=128)
-def _interpolant(polynomial: Polynomial) -> Callable[[Floats], Floats]:
-    return _evaluation().Spline(polynomial.coefficients())
-
-
-@cache
-def _evaluation() -> ModuleType:
-    return import_module("bloqs.amplitudes.evaluation")  # Costing has no use for its Numba.
+def _tabulated(tabulate: Callable[[Floats], T], polynomial: Polynomial) -> T:
+    return tabulate(polynomial.coefficients())
 
 
 @named(closed_form=True)

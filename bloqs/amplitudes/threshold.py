@@ -12,7 +12,7 @@ from sympy import symbols
 
 from bloqs.amplitudes.amplification import AmplitudeAmplification
 from bloqs.amplitudes.estimation import HadamardTest
-from bloqs.amplitudes.polynomials import Floats, SignPolynomial
+from bloqs.amplitudes.polynomials import Floats, SignPolynomial, curve_of
 from bloqs.building.base import ANY_ANGLE, DEFAULT_ROTATION_EPS, WiredBloq
 from bloqs.building.circuit import NOT, Circuit, Wires
 from bloqs.building.examples import example
@@ -114,8 +114,7 @@ class ThresholdTest(WiredBloq):
         return np.where((signs > 0) == self.above, 1 - wrong, wrong)
 
     def _signs(self, amplitudes: Floats) -> Floats:
-        shifted = (amplitudes - self.threshold) * (1 / (1 + abs(self.threshold)))
-        return self.polynomial(np.clip(shifted, -1.0, 1.0))
+        return curve_of(self.polynomial)(amplitudes, self.threshold, 1 / (1 + abs(self.threshold)))
 
     @cached_property
     def _sign(self) -> AmplitudeAmplification:
@@ -173,7 +172,10 @@ class OneSidedTest(ThresholdTest):
 
     def acceptance(self, amplitudes: Floats) -> Floats:
         signs = self._signs(amplitudes)
-        return 0.25 * (1 + signs if self.above else 1 - signs) ** 2
+        signs += 1 if self.above else -1
+        signs *= signs
+        signs *= 0.25
+        return signs
 
     @cached_property
     def widths(self) -> dict[str, Size]:

@@ -89,7 +89,7 @@ def _traced_tally(tracer: Tracer, bloq: Any, traced: Callable[[Bloq], Tally]) ->
     found = tracer.call(_counter(make), *inputs)
     # Most counts of a part are zero, and under that condition they stay off the tape.
     *counts, zeros = found.value
-    tracer.require("{} == {}", found[-1], zeros)
+    tracer.require("{} & {} == {}", found[-1], zeros, zeros)
     cost = (0 if count == 0 else found[i] for i, count in enumerate(counts[:-1]))
     return Tally(Cost._make(cost), 0 if counts[-1] == 0 else None, frozenset([0]))
 

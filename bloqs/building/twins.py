@@ -1,8 +1,6 @@
 """Copies of attrs objects whose numbers are traced, and the functions that tracing them leaves."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from types import MemberDescriptorType
 from typing import Any
@@ -32,8 +30,7 @@ class Forms:
                 if form is not forms[0]:
                     self.forms = [form, *(other for other in forms if other is not form)]
                 return result
-        with _collector_paused():
-            form, result = self._trace(given)
+        form, result = self._trace(given)
         self.forms = [form, *forms[: _MOST_FORMS - 1]]
         return result
 
@@ -113,15 +110,3 @@ def assembler(kind: type) -> Callable[..., Any]:
             lines.append(f"made.__dict__[{name!r}] = {value}")
     exec("\n ".join([*lines, "return made"]), scope)
     return scope["assemble"]
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A trace would else age enough objects to set off a collection of the whole heap."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

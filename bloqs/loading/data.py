@@ -69,20 +69,11 @@ class Entries:
         return self
 
     def with_row(self, row: NDArray[np.float64]) -> "Entries":
-        """The same columns with one more row below them."""
+        """The same real columns with one more row below them."""
+        from bloqs.loading.loops import add_row  # It loads Numba, which shapes have no use for.
+
         m, n = self.shape
-        filled = np.flatnonzero(row)
-        added = self.lengths.cumsum()[filled] + np.arange(len(filled))
-        kept = np.ones(len(self.rows) + len(filled), bool)
-        kept[added] = False
-
-        def joined(old: NDArray[Any], new: Any) -> NDArray[Any]:
-            both = np.empty(len(kept), old.dtype)
-            both[kept], both[added] = old, new
-            return both
-
-        rows, columns = joined(self.rows, m), joined(self.columns, filled)
-        return Entries((m + 1, n), rows, columns, joined(self.values, row[filled]))
+        return Entries((m + 1, n), *add_row(self.rows, self.columns, self.values, m, row))
 
     def branches(self, level: int, depth: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
         """The nodes one below `level` in each column's tree, and their norms; see `Trees`."""

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any, Protocol
 
 import numpy as np
@@ -118,12 +117,10 @@ class SparseVectors:
 
 def tree_nodes(entries: Entries) -> tuple[int, ...]:
     """The `nodes` of the columns of a matrix, which must have some nonzero."""
-    # Two neighbouring nonzeros part ways at the level of the top bit in which they differ.
-    bits = register_bits(entries.shape[0])
-    heights = np.frexp(entries.rows[1:] ^ entries.rows[:-1])[1]
-    heights = np.where(entries.columns[1:] == entries.columns[:-1], heights, bits + 1)
-    partings = np.bincount(heights, minlength=bits + 2).tolist()
-    return tuple(accumulate(partings[bits + 1 : 1 : -1], initial=1))[1:]
+    from bloqs.loading.loops import count_nodes  # It loads Numba, which shapes have no use for.
+
+    rows, columns = (np.ascontiguousarray(a, np.int64) for a in (entries.rows, entries.columns))
+    return tuple(count_nodes(rows, columns, register_bits(entries.shape[0])).tolist())
 
 
 def _widest(length: int, nonzeros: int) -> list[int]:

@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dstev
 
 from bloqs.building.native import native
 from bloqs.loading.data import Entries
 from simplex.algebra.factors import Factors
+from simplex.algebra.sparse import axis
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices
 
@@ -52,21 +54,21 @@ class Conditioning:
     def _least(self, factors: Factors, changed: int) -> float:
         """Lanczos on (BBᵀ)⁻¹. A pivot changes B⁻¹ along one of its rows, so that row joins in."""
         m = len(self._bottom)
-        row = factors.solve_transposed(np.eye(1, m, changed)[0])
+        row = factors.solve_transposed(axis(m, changed))
         row *= math.copysign(1, row @ self._bottom)
         start = self._bottom + _unit(row) + _unit(self._rng.standard_normal(m))
         fewest, most = _LANCZOS_STEPS
-        vectors, band = np.empty((most + 1, m)), np.zeros((most + 1, most + 1))
+        vectors, (diagonal, beside) = np.empty((most + 1, m)), np.empty((2, most))
         vectors[0] = _unit(start)
         for k in range(1, most + 1):
             w = factors.solve_transposed(factors.solve(vectors[k - 1]))
-            band[k - 1, k - 1], band[k, k - 1] = _extend(vectors, k, w)
-            if not math.isfinite(band[k, k - 1]):
+            diagonal[k - 1], norm = _extend(vectors, k, w)
+            if not math.isfinite(norm):
                 return 0.0
-            exhausted = band[k, k - 1] <= 1e-7 * band[0, 0]
+            beside[k - 1], exhausted = norm, norm <= 1e-7 * diagonal[0]
             if k >= fewest or exhausted:
-                values, mixes = np.linalg.eigh(band[:k, :k])
-                residual = band[k, k - 1] * abs(mixes[-1, -1])
+                values, mixes, _ = dstev(diagonal[:k], beside[: max(1, k - 1)])
+                residual = norm * abs(mixes[-1, -1])
                 if residual <= 2e-3 * values[-1] or exhausted:
                     break
         self._bottom = mixes[:, -1] @ vectors[:k]

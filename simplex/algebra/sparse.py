@@ -31,6 +31,12 @@ class SparseColumns:
         return _overlaps(*self._arrays, vector)
 
 
+def axis(size: int, place: int) -> Vector:
+    vector = np.zeros(size)
+    vector[place] = 1
+    return vector
+
+
 def times(matrix: Entries, vector: Vector) -> Vector:
     return np.bincount(matrix.rows, matrix.values * vector[matrix.columns], matrix.shape[0])
 

@@ -7,6 +7,7 @@ import numpy as np
 from bloqs.building.native import native
 from bloqs.pivoting.data import cost_scale
 from simplex.algebra.basis import Basis
+from simplex.algebra.sparse import axis
 from simplex.algebra.vertex import Vertex
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices
@@ -43,7 +44,7 @@ class Tableau:
         """The update of Goldfarb and Reid (Math. Programming 12, 1977), for after the pivot."""
         factors = self._basis.factors
         u = factors.solve(self._basis.column(entering))
-        ratios = self._overlaps(factors.solve_transposed(np.eye(1, len(u), row)[0])) / u[row]
+        ratios = self._overlaps(factors.solve_transposed(axis(len(u), row))) / u[row]
         overlaps = self._overlaps(factors.solve_transposed(u))
 
         def update() -> None:

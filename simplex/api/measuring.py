@@ -10,6 +10,7 @@ from bloqs.linear.estimates import Estimate
 from simplex.algebra.vertex import Vertex
 from simplex.backends.machine import OutOfReachError
 from simplex.driver.lab import Lab
+from simplex.driver.ledger import estimate_run
 from simplex.driver.start import first_basis
 from simplex.model.problem import Problem
 from simplex.model.result import Costs, Result
@@ -100,8 +101,8 @@ class _Bench:
 
     def measure(self, bloq: Estimate, vertex: Vertex) -> float:
         try:
-            value, run = self.lab.measure(bloq, vertex, self.failure)
+            value = self.lab.read(bloq, vertex)
         except OutOfReachError as error:
             raise InputError(str(error)) from None
-        self.lab.charge(run)
+        self.lab.charge(estimate_run(bloq, self.failure))
         return value

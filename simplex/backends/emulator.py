@@ -15,7 +15,6 @@ from bloqs import (
     SteepestEdgePrice,
     ThresholdTest,
 )
-from bloqs.amplitudes import evaluation  # noqa: F401 (compiled on import, and so not in a solve)
 from bloqs.building.native import native
 from bloqs.linear.estimates import value_bits
 from bloqs.pivoting.paper.ratios import RatioOracle

@@ -136,8 +136,9 @@ def _tail(x: float, size: float, smooth: Vector) -> float:
     i = max(0, min(int(place), len(smooth) - 2))
     total = smooth[i] + (place - i) * (smooth[i + 1] - smooth[i])
     if near < 8:
-        for k in range(8):
-            total += 1 / (near + k) ** 2
+        for k in range(0, 8, 2):
+            a, b = (near + k) ** 2, (near + k + 1) ** 2
+            total += (a + b) / (a * b)
         near += 8
     return math.copysign(1 / math.pi**2, mirror - x) * (total + _series(near))
 
@@ -187,11 +188,11 @@ def _upset(p: float, half: int, fair: float) -> float:
     """The chance that `half` or more of 2·`half` − 1 trials succeed, each with p ≤ ½."""
     q = 1 - p
     total = term = fair * (4 * p * q) ** half / (2 * q)
-    if total < _TINY:
+    if total < NEGLIGIBLE / 1000:
         return 0.0
     for k in range(half, 2 * half - 1):
         term *= (2 * half - 1 - k) * p / ((k + 1) * q)
-        if term < 1e-17 * total:
+        if term < 1e-16 * total + NEGLIGIBLE / 1000:
             break
         total += term
     return total

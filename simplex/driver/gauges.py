@@ -27,11 +27,11 @@ class Gauge:
         rows: RowProposals,
         vector: SparseVectors,
         size: float,
-        read: Callable[..., Reading],
+        reader: Callable[..., Callable[[], Reading]],
         unit: float | None = None,
     ) -> None:
-        """`read` runs the estimate that a method makes of the arguments after it."""
-        self._rows, self._vector, self._read = rows, vector, read
+        """`reader` takes a method and its arguments, and gives what runs the estimate it makes."""
+        self._rows, self._vector, self._reader = rows, vector, reader
         self._entries: dict[int, Reading] = {}
         self.strength = 2 * size / unit if unit else self._find_strength()
         self.unit = 2 * size / self.strength
@@ -39,11 +39,11 @@ class Gauge:
     def entry(self, row: int, precision: float) -> float:
         known = self._entries.get(row)
         if known is None or known[1] > precision:
-            read = partial(self._read, self._rows.measure_entry, self._vector, self.strength, row)
+            make = partial(self._reader, self._rows.measure_entry, self._vector, self.strength, row)
             if known is None:
                 # A coarser estimate is the cheapest one to agree with.
-                known = read(min(0.5, 4 * precision))
-            self._entries[row] = known = self._confirmed(partial(read, precision), known)
+                known = make(min(0.5, 4 * precision))()
+            self._entries[row] = known = self._confirmed(make(precision), known)
         return known[0]
 
     def error(self, row: int) -> float:
@@ -65,7 +65,7 @@ class Gauge:
         low, high = system.sigma_min, system.sigma_max
         for _ in range(norm_trials(system.kappa)):
             g = math.sqrt(low * high)
-            read = partial(self._read, self._rows.measure_norm, self._vector, g)
+            read = self._reader(self._rows.measure_norm, self._vector, g)
             q = self._confirmed(read, read())[0]
             if q < READABLE:
                 high = g / REACH

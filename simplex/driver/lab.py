@@ -40,12 +40,9 @@ class Lab:
         self._loaded: list[Loaded] = []
         self._written = 0
 
-    def measure(
-        self, bloq: Estimate, vertex: Vertex, failure_probability: float
-    ) -> tuple[float, Run]:
-        """Run an estimate. Returns its reading, and the run to charge."""
-        value = bloq.read(self.machine.measure(bloq.vote, vertex))
-        return value, Run.within(failure_probability / 2, bloq)
+    def read(self, bloq: Estimate, vertex: Vertex) -> float:
+        """Run an estimate, which the caller must charge."""
+        return bloq.read(self.machine.measure(bloq.vote, vertex))
 
     def charge(self, run: Run) -> int:
         before = self.ledger.t_count

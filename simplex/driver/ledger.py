@@ -1,6 +1,6 @@
 """What every subroutine that ran has cost."""
 
-from collections import Counter
+from collections import defaultdict
 from typing import NamedTuple
 
 from qualtran import Bloq
@@ -45,14 +45,19 @@ class Run(NamedTuple):
         return with_rotation_eps(ran, self.rotation_eps)
 
 
+def estimate_run(bloq: Bloq, failure_probability: float) -> Run:
+    """Half of an estimate's budget goes to synthesis."""
+    return Run.within(failure_probability / 2, bloq)
+
+
 class Ledger:
     """Running totals, in Python integers."""
 
     def __init__(self) -> None:
         self.t_count = 0
         self._toffolis = self._rotations = self._queries = self._qubits = 0
-        self._by_subroutine: Counter[str] = Counter()
-        self._calls: Counter[str] = Counter()
+        self._by_subroutine: dict[str, int] = defaultdict(int)
+        self._calls: dict[str, int] = defaultdict(int)
 
     def charge(self, subroutine: str, spent: Cost, times: int = 1) -> None:
         t_count = times * spent.t_count

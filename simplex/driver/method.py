@@ -25,6 +25,7 @@ from simplex.driver.tuned import TunedSubroutines
 from simplex.model.problem import Problem, Vector
 from simplex.model.result import INTERRUPTED, Pivot, Status
 from simplex.model.standard_form import StandardForm
+from simplex.support.collector import rare_collections
 
 SUBROUTINES: dict[str, Callable[[Lab, Vertex, Tolerances], Iteration]] = {
     "paper": PaperSubroutines,
@@ -84,8 +85,10 @@ class Method:
         if self._lab.settings.time_limit is not None:
             self._deadline = started + self._lab.settings.time_limit
         try:
-            while (verdict := self._judge(self._iterate())) is None:
-                pass
+            # A simulation leaves large arrays in cycles, so it keeps its collector.
+            with rare_collections(not self._lab.machine.needs_data) as self._tidy:
+                while (verdict := self._judge(self._iterate())) is None:
+                    pass
             return verdict
         except _Stop as stop:
             return stop.verdict
@@ -132,6 +135,7 @@ class Method:
 
     def _next_tolerances(self) -> Tolerances:
         self._check_limits(pivoting=False)
+        self._tidy()
         self._iterations += 1
         return self._tolerances(self._iterations)
 

@@ -6,6 +6,9 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
+# These compile on import, which would otherwise count towards the first solve's time limit.
+import bloqs.amplitudes.evaluation
+import bloqs.loading.loops  # noqa: F401
 from bloqs.building.counting import Pricer
 from simplex.backends.machine import OutOfReachError
 from simplex.driver.lab import Lab

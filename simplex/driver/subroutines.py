@@ -12,7 +12,6 @@ from attrs import evolve
 from bloqs import Exists, FindColumn, QSearch, RatioData, SimplexIter, SteepestEdgePrice
 from bloqs.building.compiling import Shortened
 from bloqs.building.prefabrication import built
-from bloqs.linear.estimates import Estimate
 from bloqs.pivoting.constructions import Construction, Load, Tolerances
 from bloqs.pivoting.data import Sizes
 from bloqs.pivoting.iteration import load_candidates
@@ -152,11 +151,6 @@ class Subroutines(Iteration, Generic[C]):
         error = self.construction.failure / FAILURE_SHARES
         self._charge(Run.within(error, Shortened(bloq, *stop) if stop else bloq))
         return measured
-
-    def measure(self, bloq: Estimate, vertex: Vertex) -> float:
-        value, run = self.lab.measure(bloq, vertex, self.construction.failure)
-        self._charge(run)
-        return value
 
     def _split(self, sets: int) -> list[tuple[Vertex, Load]]:
         """The candidates in consecutive sets, largest first."""

@@ -17,6 +17,7 @@ from bloqs.pivoting.tuned.construction import TunedConstruction
 from bloqs.pivoting.tuned.proposals import RowProposals
 from simplex.algebra.vertex import Vertex
 from simplex.driver.gauges import Gauge, Reading
+from simplex.driver.ledger import estimate_run
 from simplex.driver.subroutines import Subroutines
 from simplex.model.standard_form import Indices
 
@@ -160,9 +161,18 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
     def _x(self) -> Gauge:
         return self._gauge(of_rhs=True)
 
-    def _read(self, vertex: Vertex, method: Callable[..., Estimate], *arguments: Any) -> Reading:
+    def _reader(
+        self, vertex: Vertex, method: Callable[..., Estimate], *arguments: Any
+    ) -> Callable[[], Reading]:
         bloq = self.build(method, *arguments)
-        return self.measure(bloq, vertex), bloq.resolution
+        run, step = estimate_run(bloq, self.construction.failure), bloq.resolution
+
+        def read() -> Reading:
+            value = self.lab.read(bloq, vertex)
+            self._charge(run)
+            return value, step
+
+        return read
 
     def _gauge(self, of_rhs: bool, unit: float | None = None) -> Gauge:
         data, vertex = self.ratio_data, self.vertex.for_rhs if of_rhs else self.vertex
@@ -170,5 +180,5 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
         assert vector is not None
         size = float(np.linalg.norm(vertex.column))
         # A cycle would leave every bloq of the iteration to the garbage collector.
-        read = partial(type(self)._read, weakref.proxy(self), vertex)
-        return Gauge(self._rows, vector, size, read, unit)
+        reader = partial(type(self)._reader, weakref.proxy(self), vertex)
+        return Gauge(self._rows, vector, size, reader, unit)

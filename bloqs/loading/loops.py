@@ -1,0 +1,43 @@
+"""Passes over the nonzeros of a matrix, which a solve makes at every pivot."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bloqs.building.native import native
+
+Indices, Floats = NDArray[np.int64], NDArray[np.float64]
+
+
+@native("i8[::1](i8[::1], i8[::1], i8)")
+def count_nodes(rows: Indices, columns: Indices, bits: int) -> Indices:
+    """See `tree_nodes`. Two neighbouring nonzeros part ways at the top bit that differs."""
+    differences, nodes = np.empty(max(0, len(rows) - 1), np.int64), np.empty(bits, np.int64)
+    for k in range(len(differences)):
+        differences[k] = rows[k] ^ rows[k + 1] if columns[k] == columns[k + 1] else -1
+    for level in range(bits):
+        count, height = 1, bits - level
+        for k in range(len(differences)):
+            count += differences[k] >> height != 0
+        nodes[level] = count
+    return nodes
+
+
+@native("Tuple((i8[::1], i8[::1], f8[::1]))(i8[:], i8[:], f8[:], i8, f8[:])")
+def add_row(
+    rows: Indices, columns: Indices, values: Floats, place: int, row: Floats
+) -> tuple[Indices, Indices, Floats]:
+    """See `Entries.with_row`."""
+    most = len(rows) + len(row)
+    all_rows, all_columns, joined = (
+        np.empty(most, np.int64),
+        np.empty(most, np.int64),
+        np.empty(most),
+    )
+    k = count = 0
+    for j in range(len(row)):
+        while k < len(rows) and columns[k] == j:
+            all_rows[count], all_columns[count], joined[count] = rows[k], j, values[k]
+            k, count = k + 1, count + 1
+        all_rows[count], all_columns[count], joined[count] = place, j, row[j]
+        count += row[j] != 0
+    return all_rows[:count], all_columns[:count], joined[:count]
