@@ -33,8 +33,8 @@ class Factors:
         with np.errstate(over="ignore"):
             upper.data /= np.repeat(pivots, np.diff(upper.indptr))
         rows, columns, ones = lu.perm_r.astype("u4"), lu.perm_c.astype("u4"), np.ones(len(pivots))
-        self._forward = rows, ones, *_eliminations(lower, upper), pivots, columns
-        self._backward = columns, pivots, *_eliminations(upper.tocsr(), lower.tocsr()), ones, rows
+        self._forward = rows, ones, *_eliminations(lower.tocsr(), upper.tocsr()), pivots, columns
+        self._backward = columns, pivots, *_eliminations(upper, lower), ones, rows
         self._changes = np.empty((MAX_UPDATES, matrix.shape[0]))
         self._places = np.empty(MAX_UPDATES, dtype=np.int64)
         self.updates = 0
@@ -59,50 +59,75 @@ class Factors:
         self.updates += 1
 
 
-def _eliminations(lower: Any, upper: Any) -> tuple[Any, Vector]:
-    """The (target, source) and the multiple of each step that solves with two unit triangles.
+def _eliminations(lower: Any, upper: Any) -> tuple[Any, Any, Vector]:
+    """The steps that solve with two unit triangles. Each takes multiples of some entries from one.
 
-    Each triangle is compressed by columns, or stands for its transpose if compressed by rows.
+    A triangle is compressed by rows, or stands for its transpose if compressed by columns.
+
+    Returns:
+        For each step, its target and where its sources end; all sources; and their multiples.
     """
-    pairs, multiples = np.empty((lower.nnz + upper.nnz, 2), "u4"), np.empty(lower.nnz + upper.nnz)
-    count = 0
+    most = lower.nnz + upper.nnz
+    lists = np.empty((2 * lower.shape[0], 2), "u4"), np.empty(most, "u4"), np.empty(most)
+    steps = 0
     for part, backward in ((lower, False), (upper, True)):
-        count = _list(part.indptr, part.indices, part.data, backward, pairs, multiples, count)
-    return pairs[:count], multiples[:count]
+        steps = _list(part.indptr, part.indices, part.data, backward, *lists, steps)
+    return lists[0][:steps], lists[1], lists[2]
 
 
-@native("i8(i4[::1], i4[::1], f8[::1], b1, u4[:, ::1], f8[::1], i8)")
+@native("i8(i4[::1], i4[::1], f8[::1], b1, u4[:, ::1], u4[::1], f8[::1], i8)")
 def _list(
     starts: Any,
-    rows: Any,
+    places: Any,
     values: Vector,
     backward: bool,
-    pairs: Any,
+    steps: Any,
+    sources: Any,
     multiples: Vector,
     count: int,
 ) -> int:
-    size = len(starts) - 1
-    for step in range(size):
-        j = size - 1 - step if backward else step
-        for k in range(starts[j], starts[j + 1]):
-            if rows[k] != j and values[k] != 0:
-                pairs[count, 0], pairs[count, 1], multiples[count] = rows[k], j, values[k]
-                count += 1
+    size, end = len(starts) - 1, np.int64(steps[count - 1, 1] if count else 0)
+    for line in range(size):
+        target, start = size - 1 - line if backward else line, end
+        for k in range(starts[target], starts[target + 1]):
+            if places[k] != target and values[k] != 0:
+                sources[end], multiples[end] = places[k], values[k]
+                end += 1
+        if end > start:
+            steps[count, 0], steps[count, 1] = target, end
+            count += 1
     return count
 
 
-@native("f8[::1](f8[::1], u4[::1], f8[::1], u4[:, ::1], f8[::1], f8[::1], u4[::1])")
+@native("f8[::1](f8[::1], u4[::1], f8[::1], u4[:, ::1], u4[::1], f8[::1], f8[::1], u4[::1])")
 def _substitute(
-    rhs: Vector, into: Any, before: Vector, pairs: Any, multiples: Vector, after: Vector, back: Any
+    rhs: Vector,
+    into: Any,
+    before: Vector,
+    steps: Any,
+    sources: Any,
+    multiples: Vector,
+    after: Vector,
+    back: Any,
 ) -> Vector:
-    size = len(into)
+    size, start = len(into), np.uint64(0)
     if len(rhs) != size:
         raise ValueError("the right-hand side does not fit the basis")
     y, x = np.empty(size), np.empty(size)
     for i in range(size):
         y[into[i]] = rhs[i] / before[into[i]]
-    for k in range(len(multiples)):
-        y[pairs[k, 0]] -= multiples[k] * y[pairs[k, 1]]
+    one, two = np.uint64(1), np.uint64(2)
+    for step in range(len(steps)):
+        # Two running sums keep the adder busy.
+        end, even, odd = np.uint64(steps[step, 1]), 0.0, 0.0
+        while start + one < end:
+            even += multiples[start] * y[sources[start]]
+            odd += multiples[start + one] * y[sources[start + one]]
+            start += two
+        if start < end:
+            even += multiples[start] * y[sources[start]]
+        y[steps[step, 0]] -= even + odd
+        start = end
     for i in range(size):
         x[i] = y[back[i]] / after[back[i]]
     return x

@@ -72,10 +72,10 @@ class Method:
         self._deadline = np.inf
         self._phases.start(self.check())
 
-    def check(self) -> Check:
-        """One classical solve at the current basis."""
+    def check(self, form: StandardForm | None = None) -> Check:
+        """One classical solve at the current basis, by default of the user's problem."""
         self.classical_solves += 1
-        return Check(self.leeway.form, self._basis.columns, self._lab.settings)
+        return Check(form or self.leeway.form, self._basis.columns, self._lab.settings)
 
     def check_reach(self) -> None:
         """Let the backend refuse the first iteration's circuits before anything runs."""
@@ -111,19 +111,21 @@ class Method:
                 return entering
             self._pivot(entering, row, ask)
             if self.steering.wants_check:
-                self._undo_drift()
+                self._mend_long_path()
             if self._phases.finished and self.steering.chooses_delta:
                 self._phases.go_on()
                 self.steering.became_feasible()
         return None
 
-    def _undo_drift(self) -> None:
-        """The further a point strays outside, the more of the path phase I loses."""
-        check = self.check()
+    def _mend_long_path(self) -> None:
+        """Undo drift before phase I would lose much, and perturb b so that no vertex stalls."""
+        check = self.check(self._phases.spread_form)
         if (check.broken & ~self._phases.infeasible).any():
             self.failed_checks += 1
             self.steering.tighten_delta(lasting=True)
         self._phases.start(check)
+        if self.steering.is_degenerate and self._phases.spread_form is None:
+            self._phases.spread()
 
     def _column(self, ask: Iteration) -> int | None:
         self._check_limits(pivoting=True)
@@ -169,8 +171,9 @@ class Method:
             return
         self.pivots.append(record)
         # A pinned variable never comes back, so it leaves with progress, though with no step.
-        phases.pivoted(row, ask.stalled and not ask.vertex.pinned[row], ask.vertex.rhs)
-        self.steering.pivoted()
+        stalled = ask.stalled and not ask.vertex.pinned[row]
+        phases.pivoted(row, stalled and ask.breaks_stalls, ask.vertex.rhs)
+        self.steering.pivoted(stalled)
         self._on_pivot(record, ask)
 
     def _judge(self, ray_column: int | None) -> Verdict | None:
@@ -199,6 +202,9 @@ class Method:
             if proof.strength > 1:
                 why = _why_infeasible(check.form.problem)
                 return Verdict(Status.INFEASIBLE, why, proof.vector, proof.margin)
+        if phases.is_spread_widely:
+            self.failed_checks += 1  # No tolerance is to blame.
+            return None
         drifted = bool((check.broken & ~phases.infeasible).any())
         self._tighten(
             blocked and not drifted, lambda: leeway.move_limits(check, check.broken), drifted

@@ -12,6 +12,8 @@ class PaperSubroutines(Subroutines[PaperConstruction]):
     """A column or an entry may be too near the threshold for the strict test that finds it, though
     the test of existence saw it. Then the lenient test runs (Sec. 5.3 and 5.6)."""
 
+    breaks_stalls = False
+
     def _construction(self, tolerances: Tolerances) -> PaperConstruction:
         return PaperConstruction(tolerances, self.lab.settings.pricing, fit=False)
 
@@ -36,6 +38,6 @@ class PaperSubroutines(Subroutines[PaperConstruction]):
     def find_row(self) -> int | None:
         for lenient in (False, True):
             bloq = self.build(self.construction.find_row, self.ratio_data, lenient)
-            if hit := self.run(bloq, self.vertex):
-                return hit.item
+            if (row := self._least_ratio(bloq)) is not None:
+                return row
         return None

@@ -1,5 +1,7 @@
 """Which problem the subroutines are given: phase I or phase II, perturbed if it cycles."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simplex.algebra.basis import Basis
@@ -14,6 +16,9 @@ _STALL_PERTURBATION = 2e-4
 
 _FINE_PATIENCE, _FINE_PERTURBATION = 30, 1e-5
 
+_SPREADS = 1e-3, 1e-5, 1e-7
+"""The perturbations of a long path. Each next one follows a verdict that failed its check."""
+
 
 class Phases:
     """Phase I minimises the sum of the variables that break their bounds.
@@ -26,6 +31,7 @@ class Phases:
     Attributes:
         number: 1 or 2.
         infeasible: Marks the rows whose variable phase I is driving to zero.
+        spread_form: The perturbed problem that a long path is solving, if any.
     """
 
     def __init__(
@@ -41,14 +47,26 @@ class Phases:
         self._rhs = form.rhs
         self._barred: list[int] = []
         self._visited: set[int] = set()
-        self._perturbations = self._zero_steps = 0
+        self._perturbations = self._zero_steps = self._spreads = 0
+        self.spread_form: StandardForm | None = None
 
     def start(self, check: Check) -> None:
         """Begin the phase that this basis calls for."""
         self._form, self.infeasible = check.form, check.broken.copy()
         self.number = 1 if self.infeasible.any() else 2
+        self.spread_form = check.form if check.form is self.spread_form else None
         self._basis.signs = np.where(self.infeasible & (check.values < 0), -1.0, 1.0)
         self._rhs, self._barred, self._visited = self._form.rhs, [], set()
+
+    def spread(self) -> None:
+        """Split each degenerate vertex into many, until a phase starts on the true problem."""
+        self._perturb(_SPREADS[min(self._spreads, len(_SPREADS) - 1)])
+        self.spread_form, self._spreads = replace(self._form, rhs=self._rhs), self._spreads + 1
+
+    @property
+    def is_spread_widely(self) -> bool:
+        """Whether a finer perturbation is left to try, if this one hides the true optimum."""
+        return self.spread_form is not None and self._spreads < len(_SPREADS)
 
     def go_on(self) -> None:
         """Begin phase II where phase I has ended, with no check."""

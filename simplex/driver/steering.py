@@ -14,6 +14,12 @@ _LONG = 2500
 
 _LONG_DELTA, _FEWEST_BETWEEN = 1e-8, 500
 
+_DEGENERATE = {"paper": 0.98, "tuned": 0.75}
+"""A long path is perturbed if this share of the steps between two checks is measured as zero.
+
+The paper's construction pays more on a perturbed problem, so it waits until it is stuck.
+"""
+
 
 def starting_settings(settings: Settings, rows: int) -> Settings:
     """With δ no coarser than suits the construction at this size, if the solve chooses it."""
@@ -48,7 +54,8 @@ class Steering:
         self.epsilon = self._ladder[0]
         self.delta = self._usual_delta = settings.delta
         self._was_feasible = False
-        self._rows, self._overdue = rows, -(rows + _LONG)
+        self._overdue, self._between = -(rows + _LONG), max(rows, _FEWEST_BETWEEN)
+        self._zero_steps = 0
 
     @property
     def is_long(self) -> bool:
@@ -56,7 +63,11 @@ class Steering:
 
     @property
     def wants_check(self) -> bool:
-        return self._watches and (self._overdue - 1) % max(self._rows, _FEWEST_BETWEEN) == 0
+        return self._watches and (self._overdue - 1) % self._between == 0
+
+    @property
+    def is_degenerate(self) -> bool:
+        return self._zero_steps > _DEGENERATE[self._settings.construction] * self._between
 
     @property
     def _watches(self) -> bool:
@@ -76,7 +87,9 @@ class Steering:
         self.epsilon = finer[0] if finer else self.epsilon
         return bool(finer)
 
-    def pivoted(self) -> None:
+    def pivoted(self, stalled: bool = False) -> None:
+        self._zero_steps = 0 if self.wants_check else self._zero_steps
+        self._zero_steps += stalled and self.is_long
         ladder = self._ladder
         self.epsilon = min((rung for rung in ladder if rung > self.epsilon), default=ladder[0])
         self._overdue += 1

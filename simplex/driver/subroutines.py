@@ -4,12 +4,12 @@ import abc
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from attrs import evolve
 
-from bloqs import Exists, FindColumn, QSearch, RatioData, SimplexIter, SteepestEdgePrice
+from bloqs import Exists, FindColumn, FindRow, QSearch, RatioData, SimplexIter, SteepestEdgePrice
 from bloqs.building.compiling import Shortened
 from bloqs.building.prefabrication import built
 from bloqs.pivoting.constructions import Construction, Load, Tolerances
@@ -34,6 +34,9 @@ class Iteration(abc.ABC):
         t_count: What that has cost.
         stalled: Whether the ratio test measured a step of zero.
     """
+
+    breaks_stalls: ClassVar[bool] = True
+    """Whether a run of such steps perturbs b even on a short path."""
 
     def __init__(self, lab: Lab, vertex: Vertex) -> None:
         self.lab, self.vertex = lab, vertex
@@ -151,6 +154,12 @@ class Subroutines(Iteration, Generic[C]):
         error = self.construction.failure / FAILURE_SHARES
         self._charge(Run.within(error, Shortened(bloq, *stop) if stop else bloq))
         return measured
+
+    def _least_ratio(self, bloq: FindRow) -> int | None:
+        """Run a minimum over pairs (x, u). Those with x = 0 lie below its start."""
+        if hit := self.run(bloq, self.vertex):
+            self.stalled = hit.value < bloq.search.start  # type: ignore[union-attr]
+        return hit and hit.item
 
     def _split(self, sets: int) -> list[tuple[Vertex, Load]]:
         """The candidates in consecutive sets, largest first."""

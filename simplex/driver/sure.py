@@ -22,6 +22,5 @@ class SureSubroutines(TunedSubroutines):
 
     def find_row(self) -> int | None:
         for_x = self._x.strength if self.vertex.rhs.any() else 1.0
-        bloq = self.build(self.construction.least_ratio, self.ratio_data, self._u.strength, for_x)
-        hit = self.run(bloq, self.vertex)
-        return hit and hit.item
+        test = self.construction.least_ratio
+        return self._least_ratio(self.build(test, self.ratio_data, self._u.strength, for_x))
