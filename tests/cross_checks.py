@@ -4,13 +4,14 @@ import attrs
 import numpy as np
 
 import bloqs
+from bloqs.amplitudes.sign import SignEstimator
 from bloqs.linear.estimates import Overlap, SolveColumns
 from bloqs.linear.qlsa import ApplyEncoding
 from simplex.backends.circuits import CirqMachine
 from simplex.backends.emulator import Emulator
 from tests.references import total_variation
 
-ESTIMATORS = (bloqs.MedianVote, bloqs.AmplitudeEstimation, bloqs.HadamardTest)
+ESTIMATORS = (SignEstimator, bloqs.MedianVote, bloqs.AmplitudeEstimation, bloqs.HadamardTest)
 DISTANCES = []
 """Every distance compared so far. `tests.benchmarks.distances` prints the largest."""
 

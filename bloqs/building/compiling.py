@@ -26,12 +26,12 @@ def _free(eps: Any) -> int:
 
 def gate_counts(bloq: Bloq) -> Cost:
     """What `count` gives for a bloq with no symbols, except that rotations are not priced."""
-    return Cost._make(_forms(_whole, type(bloq)).apply(bloq))
+    return Cost._make(_forms(_whole, type(bloq).__name__).apply(bloq))
 
 
 def run_counts(run: "Shortened") -> tuple[Cost, int]:
     """The `gate_counts` of `run.ran`, which is not built, and the rotations of `run.planned`."""
-    *counts, rotations = _forms(_both, type(run.planned)).apply(run)
+    *counts, rotations = _forms(_both, type(run.planned).__name__).apply(run)
     return Cost._make(counts), rotations
 
 
@@ -64,7 +64,8 @@ def _changed(twin: Any, name: str, value: Any) -> Any:
 
 
 @cache
-def _forms(results: Callable[..., Any], kind: type) -> Forms:
+def _forms(results: Callable[..., Any], kind: str) -> Forms:
+    """Each kind of bloq has its own, so that few are tried in vain."""
     return Forms(partial(_trace, results))
 
 

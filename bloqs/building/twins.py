@@ -95,8 +95,7 @@ class Twins(Tracer):
         return self.traced(step, twin) if Traced in map(type, parts) else twin
 
 
-@cache
-def assembler(kind: type) -> Callable[..., Any]:
+def _assembler(kind: type) -> Callable[..., Any]:
     """Makes an instance of a frozen attrs class from its fields, with no conversion or check."""
     names = [field.name for field in attrs.fields(kind)]
     values = {name: f"v{i}" for i, name in enumerate(names)}
@@ -110,3 +109,6 @@ def assembler(kind: type) -> Callable[..., Any]:
             lines.append(f"made.__dict__[{name!r}] = {value}")
     exec("\n ".join([*lines, "return made"]), scope)
     return scope["assemble"]
+
+
+assembler: Callable[[type], Callable[..., Any]] = cache(_assembler)

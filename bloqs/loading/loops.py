@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from bloqs.building.native import native
 
-Indices, Floats = NDArray[np.int64], NDArray[np.float64]
+Indices = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 
 @native("i8[::1](i8[::1], i8[::1], i8)")

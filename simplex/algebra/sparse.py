@@ -38,18 +38,19 @@ def axis(size: int, place: int) -> Vector:
 
 
 def times(matrix: Entries, vector: Vector) -> Vector:
-    return np.bincount(matrix.rows, matrix.values * vector[matrix.columns], matrix.shape[0])
+    terms = matrix.values * vector[matrix.columns]
+    return np.bincount(matrix.rows, terms, matrix.shape[0]).astype(float, copy=False)
 
 
 @native("Tuple((i8[::1], i8[::1], f8[::1]))(u8[::1], u4[::1], f8[::1], i8[:])")
 def _pick(
     starts: Indices, rows: Indices, values: Vector, picked: Indices
 ) -> tuple[Indices, Indices, Vector]:
-    count = 0
+    count = np.int64(0)
     for j in picked:
         count += np.int64(starts[j + 1] - starts[j])
     own_rows, columns, own = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
-    count = 0
+    count = np.int64(0)
     for place in range(len(picked)):
         for k in range(starts[picked[place]], starts[picked[place] + 1]):
             own_rows[count], columns[count], own[count] = rows[k], place, values[k]

@@ -97,7 +97,7 @@ def _amplitudes(bloq: Bloq, vertex: Vertex, machine: AlgebraicMachine) -> Vector
     raise TypeError(f"{bloq} has no emulation")
 
 
-_emulation = cache(_amplitudes.dispatch)
+_emulation: Callable[[type], Callable[..., Vector]] = cache(_amplitudes.dispatch)
 
 
 @_amplitudes.register

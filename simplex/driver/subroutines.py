@@ -158,7 +158,7 @@ class Subroutines(Iteration, Generic[C]):
     def _least_ratio(self, bloq: FindRow) -> int | None:
         """Run a minimum over pairs (x, u). Those with x = 0 lie below its start."""
         if hit := self.run(bloq, self.vertex):
-            self.stalled = hit.value < bloq.search.start  # type: ignore[union-attr]
+            self.stalled = hit.value < bloq.search.start
         return hit and hit.item
 
     def _split(self, sets: int) -> list[tuple[Vertex, Load]]:
