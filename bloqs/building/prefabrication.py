@@ -28,8 +28,13 @@ def _trace(function: Callable[..., Any], given: tuple[Any, ...]) -> tuple[Any, A
     plain = function(*given)  # It is the one to refuse bad arguments.
     twins = Twins(checks=True)
     traced = twins.of_argument(given)
-    twin = function(*(twins.twin(traced[i]) for i in range(len(given))))
-    form = twins.compile(twins.step("{}", twins.real(twin)))
-    if (made := form(given)) != plain:
-        raise TypeError(f"{function.__qualname__} treats a traced number unlike a plain one")
-    return form, made
+    try:
+        twin = function(*(twins.twin(traced[i]) for i in range(len(given))))
+        form = twins.tape.compile(twins.step("{}", twins.real(twin)))
+        if (made := form(given)) == plain:
+            twins.close()
+            return form, made
+    except (TypeError, AttributeError):
+        pass
+    # It needs a true number, so under the conditions met so far it runs as it is.
+    return twins.compile(twins.step("{}(*{})", function, traced)), plain

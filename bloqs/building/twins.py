@@ -47,10 +47,13 @@ class Twins(Tracer):
         return self.twin(self.traced(self.tape.argument, value))
 
     def compile(self, result: Step) -> Callable[[Any], Any]:
-        """The function of the tape. Caches may keep a twin, so it lets go of all else."""
         function = self.tape.compile(result)
-        vars(self).clear()
+        self.close()
         return function
+
+    def close(self) -> None:
+        """Caches may keep a twin, which must not keep the whole tape."""
+        vars(self).clear()
 
     def twin(self, given: Traced) -> Any:
         value, kind = given.value, type(given.value)

@@ -22,11 +22,11 @@ def test_every_example_when_traced_and_when_run(name):
 
 def test_one_function_serves_other_sizes_and_gives_way_where_the_circuit_differs():
     sizes = list(itertools.product([2, 3, 64, 1000], [1, 2, 4, 7], [1.0, 30.0, 1e9], [False, True]))
-    compiling._compiled.pop(bloqs.QLSA, None)
+    compiling._forms.cache_clear()
     for size, sparsity, kappa, qram in sizes:
         solver = bloqs.QLSA.from_shape(size, min(size, sparsity), kappa, qram=qram)
         assert gate_counts(solver) == plain(solver)
-    assert 1 < len(compiling._compiled[bloqs.QLSA]) < len(sizes) / 2
+    assert 1 < len(compiling._forms(compiling._whole, "QLSA").forms) < len(sizes) / 2
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import simplex
 from simplex.algebra.basis import Basis
-from simplex.algebra.factors import SingularBasisError
+from simplex.algebra.factors import Factors, SingularBasisError
 from simplex.algebra.tableau import Tableau
 from simplex.model.standard_form import standard_form
 from tests.generated import sparse_problem
@@ -27,7 +27,9 @@ def follow(problem):
         values = np.linalg.svd(square, compute_uv=False)
         least, greatest = basis.singular_values
         assert values[-1] / 1.06 <= least <= values[-1] and values[0] <= greatest * (1 + 1e-12)
-        assert basis.kappa <= 1.5 * values[0] / values[-1]
+        # The upper bound cannot see the signs of the entries.
+        assert greatest <= 1.5 * np.linalg.norm(np.abs(square), 2)
+        assert basis.kappa <= 1.7 * values[0] / values[-1]
         edges = np.linalg.solve(square, matrix)
         norms = np.linalg.norm(edges, axis=0)
         np.testing.assert_allclose(tableau.edge_norms(everything), norms, rtol=1e-6)
@@ -51,3 +53,19 @@ def test_a_singular_pivot_leaves_the_old_basis():
     with pytest.raises(SingularBasisError):
         basis.pivot(0, 1, Tableau(basis).prepare_pivot)
     assert basis.columns.tolist() == [1, 2] and basis.solve(np.array([3.0, 4])).tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("size", [1, 2, 60])
+def test_solves_in_both_directions_after_each_replacement(size):
+    rng = np.random.default_rng(size)
+    dense = rng.normal(size=(size, size)) * (rng.random((size, size)) < 0.1)
+    dense += 3 * rng.permutation(np.eye(size))
+    factors = Factors(sp.csc_array(dense))
+    for _ in range(8):
+        column = rng.normal(size=size)
+        direction = factors.solve(column)
+        np.testing.assert_allclose(dense @ direction, column, atol=1e-10)
+        np.testing.assert_allclose(dense.T @ factors.solve_transposed(column), column, atol=1e-10)
+        place = int(np.abs(direction).argmax())
+        factors.replace(place, direction)
+        dense[:, place] = column

@@ -1,10 +1,12 @@
 """What changes once coarse pivots have gone on for too long."""
 
+import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import bloqs
 import simplex
-from simplex.driver import steering
+from simplex.driver import phases, steering
 from tests.generated import sparse_problem
 from tests.random_problems import KINDS, compare
 
@@ -46,3 +48,49 @@ def test_a_given_delta_stays_and_readout_gets_no_further_check():
     given = simplex.solve(problem, epsilon=1e-5, delta=1e-5, t=10)
     assert {pivot.delta for pivot in given.pivots} == {1e-5}
     assert simplex.solve(problem, construction="readout").classical_solves <= 2
+
+
+def assignment(size):
+    """At each vertex, about half of the basic variables are zero."""
+    sums = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
+    cost = np.random.default_rng(0).uniform(1, 9, (size, size))
+    best = cost[linear_sum_assignment(cost)].sum()
+    return simplex.Problem.from_arrays(cost.ravel(), sums, row_lower=1, row_upper=1), best
+
+
+@pytest.mark.parametrize("size", [1e-3, 3.0], ids=["slight", "so wide that it hides the optimum"])
+@pytest.mark.parametrize("construction", ["paper", "tuned"])
+def test_a_degenerate_path_is_perturbed_and_still_ends_at_the_true_optimum(
+    construction, size, monkeypatch
+):
+    spread, zeros = phases.Phases.spread, []
+
+    def record(self):
+        spread(self)
+        vertex = self.vertex()
+        zeros.append((abs(vertex.basis.solve(vertex.rhs)[~vertex.pinned]) < 1e-12).sum())
+
+    monkeypatch.setattr(phases.Phases, "spread", record)
+    monkeypatch.setattr(phases, "_SPREADS", (size, *phases._SPREADS[1:]))
+    monkeypatch.setattr(steering, "_LONG", -100)
+    monkeypatch.setattr(steering, "_FEWEST_BETWEEN", 1)
+    monkeypatch.setitem(steering._DEGENERATE, construction, 0.2)
+    problem, best = assignment(20)
+    result = simplex.solve(problem, construction=construction)
+    assert zeros and not any(zeros)
+    assert result.objective == pytest.approx(best, rel=1e-9)
+    assert max(result.residuals.values()) < 1e-9
+
+
+@pytest.mark.parametrize(("construction", "zero_steps"), [("paper", 491), ("tuned", 376)])
+def test_only_the_steps_since_the_last_check_tell_whether_a_path_is_degenerate(
+    construction, zero_steps
+):
+    now = steering.Steering(simplex.Settings(construction=construction), ROWS)
+    for _ in range(SWITCH):
+        now.pivoted(stalled=True)
+    assert now.wants_check and not now.is_degenerate
+    for zeros in (zero_steps - 1, zero_steps, 0):
+        for step in range(500):
+            now.pivoted(stalled=step < zeros)
+        assert now.wants_check and now.is_degenerate == (zeros == zero_steps)

@@ -1,0 +1,78 @@
+"""Along whole solves, every compiled bloq and count equals the plain one."""
+
+import gc
+
+import pytest
+
+import bloqs
+import simplex
+from bloqs.building.compiling import Shortened
+from simplex.driver import steering, subroutines
+from simplex.driver.lab import Lab
+from tests.generated import sparse_problem
+
+SETTINGS = [
+    {},
+    {"pricing": "steepest-edge", "memory": "qram"},
+    {"pricing": "random", "split": 2, "epsilon": 1e-9, "delta": 1e-9, "t": 2.5},
+    {"construction": "tuned"},
+    {"construction": "tuned", "memory": "qram", "split": 3},
+]
+
+
+@pytest.mark.parametrize("settings", SETTINGS, ids=str)
+def test_every_bloq_and_every_charge(settings, monkeypatch):
+    built, charge, seen = subroutines.built, Lab.charge, []
+
+    def compare_bloq(method, *arguments):
+        assert (made := built(method, *arguments)) == method(*arguments)
+        seen.append(made)
+        return made
+
+    def compare_charge(lab, run):
+        ran = run.bloq.ran if isinstance(run.bloq, Shortened) else run.bloq
+        assert run.counts == bloqs.cost(ran)._replace(rotation_t_count=0)
+        return charge(lab, run)
+
+    monkeypatch.setattr(subroutines, "built", compare_bloq)
+    monkeypatch.setattr(Lab, "charge", compare_charge)
+    monkeypatch.setattr(steering, "_LONG", 0)  # So the sure subroutines have their turn.
+    result = simplex.solve(sparse_problem(20, seed=1), **settings)
+    assert result.status == "optimal" and len(seen) > 2 * result.iterations > 30
+
+
+@pytest.mark.parametrize("construction", ["paper", "tuned"])
+def test_a_second_solve_runs_no_constructor_of_a_solver(construction, monkeypatch):
+    monkeypatch.setattr(steering, "_LONG", 0)
+    first = simplex.solve(sparse_problem(20, seed=1), construction=construction)
+    for solver in (bloqs.QLSA, bloqs.KernelSolver):
+        monkeypatch.setattr(solver, "from_tolerance", None)
+    assert simplex.solve(sparse_problem(20, seed=1), construction=construction).cost == first.cost
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_the_garbage_collector_is_left_as_it_was_found(enabled):
+    def fail(pivot):
+        raise RuntimeError
+
+    problem = simplex.read(simplex.example_path())
+    (gc.enable if enabled else gc.disable)()
+    try:
+        with pytest.raises(RuntimeError):
+            simplex.solve(problem, on_pivot=fail)
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()
+
+
+def test_cycles_that_a_callback_leaves_are_collected_during_the_solve():
+    counts = []
+
+    def litter(pivot):
+        for _ in range(30_000):
+            cycle = []
+            cycle.append(cycle)
+        counts.append(gc.get_count()[0])
+
+    simplex.solve(sparse_problem(20, seed=1), on_pivot=litter)
+    assert len(counts) > 15 and max(counts) < 300_000
