@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.fft import rfft
 from scipy.special import erf
 
-from bloqs.building.native import native
+from bloqs.building.native import FLOATS, native
 
 Floats = NDArray[np.float64]
 
@@ -44,10 +44,7 @@ def erf_curve(height: float, steepness: float) -> Curve:
 
 def _at(loop: Any, fixed: tuple[Any, ...], x: Any, shift: float, scale: float) -> Floats:
     points = np.asarray(x, dtype=float)
-    return loop(points.ravel(), shift, scale, *fixed).reshape(points.shape)
-
-
-_POINTS = "Array(f8, 1, 'C', readonly=True), f8, f8"
+    return loop(points.ravel(), shift, scale, *fixed).reshape(points.shape)[()]
 
 
 @native("f8(f8[:, ::1], f8)")
@@ -60,7 +57,7 @@ def _cubic(table: Floats, place: float) -> float:
     return ((cube * f + (rise - slope - cube)) * f + slope) * f + value
 
 
-@native(f"f8[::1]({_POINTS}, f8[:, ::1])")
+@native(f"f8[::1]({FLOATS}, f8, f8, f8[:, ::1])")
 def _series(x: Floats, shift: float, scale: float, table: Floats) -> Floats:
     values, pieces = np.empty(len(x)), (len(table) - 1) / math.pi
     for k in range(len(x)):
@@ -76,7 +73,7 @@ def _series(x: Floats, shift: float, scale: float, table: Floats) -> Floats:
     return values
 
 
-@native(f"f8[::1]({_POINTS}, f8[:, ::1], f8, f8)")
+@native(f"f8[::1]({FLOATS}, f8, f8, f8[:, ::1], f8, f8)")
 def _erf(
     x: Floats, shift: float, scale: float, table: Floats, height: float, steepness: float
 ) -> Floats:

@@ -10,6 +10,9 @@ from typing import Any
 
 import numba
 
+FLOATS = "Array(f8, 1, 'C', readonly=True)"
+"""In a signature, an array that may be the user's own, and so read-only."""
+
 
 def native(signature: str, reordered: bool = False) -> Callable[..., Callable[..., Any]]:
     """Compile for the types of `signature`. `reordered` sums may run in any order, as BLAS's do."""

@@ -72,7 +72,7 @@ class Entries:
         """The same real columns with one more row below them."""
         from bloqs.loading.loops import add_row  # It loads Numba, which shapes have no use for.
 
-        m, n = self.shape
+        (m, n), row = self.shape, np.array(row, float).ravel()
         return Entries((m + 1, n), *add_row(self.rows, self.columns, self.values, m, row))
 
     def branches(self, level: int, depth: int) -> tuple[NDArray[np.int64], NDArray[Any]]:

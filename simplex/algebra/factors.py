@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from bloqs.building.native import native
+from bloqs.building.native import FLOATS, native
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices
 
@@ -20,8 +20,8 @@ class SingularBasisError(ArithmeticError):
 class Factors:
     """B⁻¹ as (I + WᵀE)·B₀⁻¹: the LU factors of an earlier basis B₀, and one row of W a pivot.
 
-    SuperLU factorises. A pivot solves some twenty times, which is quicker from a flat list of the
-    eliminations.
+    SuperLU factorises. A pivot solves some twenty times, which is quicker from our own list of
+    the eliminations.
     """
 
     def __init__(self, matrix: sp.csc_array) -> None:
@@ -99,7 +99,7 @@ def _list(
     return count
 
 
-@native("f8[::1](f8[::1], u4[::1], f8[::1], u4[:, ::1], u4[::1], f8[::1], f8[::1], u4[::1])")
+@native(f"f8[::1]({FLOATS}, u4[::1], f8[::1], u4[:, ::1], u4[::1], f8[::1], f8[::1], u4[::1])")
 def _substitute(
     rhs: Vector,
     into: Any,
@@ -145,7 +145,7 @@ def _update(x: Vector, changes: Vector, places: Indices, count: int) -> None:
                 x[i] += weight * changes[k, i]
 
 
-@native("f8[::1](f8[::1], f8[:, ::1], i8[::1], i8)", reordered=True)
+@native(f"f8[::1]({FLOATS}, f8[:, ::1], i8[::1], i8)", reordered=True)
 def _update_transposed(rhs: Vector, changes: Vector, places: Indices, count: int) -> Vector:
     updated = rhs.copy()
     for k in range(count):

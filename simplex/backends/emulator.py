@@ -44,9 +44,8 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         if isinstance(predicate, ThresholdTest):
             return predicate.acceptance(self.amplitudes(predicate.prep, vertex))
         sign, accepts_low, votes = sign_test(predicate)
-        low = median_below(
-            sign.threshold, position(self.amplitudes(sign, vertex), sign.bits), sign.bits, votes
-        )
+        positions = position(self.amplitudes(sign, vertex), sign.bits)
+        low = median_below(sign.threshold, positions, sign.bits, votes)
         return low if accepts_low else 1 - low
 
     def hit_chances(self, search: Search, accepted: Vector, iterations: Indices) -> Vector:

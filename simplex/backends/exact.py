@@ -72,4 +72,6 @@ class Exact(AlgebraicMachine):
         )
         # Rounding leaves a degenerate variable near zero, where the larger pivot should win.
         x = np.where(vertex.pinned[rows] | (x < step / 2), 0, x)
-        return Hit(int(rows[np.lexsort((-u[rows], x / u[rows]))[0]]))
+        best = np.lexsort((-u[rows], x / u[rows]))[0]
+        # Of the value, the driver reads only whether its upper half, which is x, is zero.
+        return Hit(int(rows[best]), int(x[best] > 0) << oracle.sine.widths["out"])

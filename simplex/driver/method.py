@@ -70,6 +70,7 @@ class Method:
         self.failed_checks = self.classical_solves = 0
         self._iterations = self._spare_repairs = 0
         self._deadline = np.inf
+        self._tidy: Callable[[], None] = lambda: None
         self._phases.start(self.check())
 
     def check(self, form: StandardForm | None = None) -> Check:

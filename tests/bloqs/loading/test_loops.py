@@ -23,5 +23,5 @@ def test_the_nodes_of_each_level_are_its_distinct_prefixes(shape):
 @pytest.mark.parametrize("shape", [(1, 1), (2, 9), (17, 40)])
 def test_an_added_row(shape):
     dense = matrix(*shape)
-    for row in (np.zeros(shape[1]), np.ones(shape[1]), matrix(3, shape[1])[0]):
+    for row in (np.zeros(shape[1]), np.ones(shape[1], np.float32), matrix(3, shape[1])[0]):
         assert Entries.of_matrix(dense).with_row(row) == Entries.of_matrix(np.vstack([dense, row]))

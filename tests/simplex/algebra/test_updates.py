@@ -63,6 +63,7 @@ def test_solves_in_both_directions_after_each_replacement(size):
     factors = Factors(sp.csc_array(dense))
     for _ in range(8):
         column = rng.normal(size=size)
+        column.flags.writeable = False
         direction = factors.solve(column)
         np.testing.assert_allclose(dense @ direction, column, atol=1e-10)
         np.testing.assert_allclose(dense.T @ factors.solve_transposed(column), column, atol=1e-10)

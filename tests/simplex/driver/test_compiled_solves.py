@@ -25,7 +25,8 @@ def test_every_bloq_and_every_charge(settings, monkeypatch):
     built, charge, seen = subroutines.built, Lab.charge, []
 
     def compare_bloq(method, *arguments):
-        assert (made := built(method, *arguments)) == method(*arguments)
+        made = built(method, *arguments)
+        assert made == method(*arguments)
         seen.append(made)
         return made
 

@@ -9,6 +9,7 @@ import simplex
 from simplex.driver import phases, steering
 from tests.generated import sparse_problem
 from tests.random_problems import KINDS, compare
+from tests.vertices import Instance
 
 ROWS, SWITCH = 40, 10
 
@@ -94,3 +95,11 @@ def test_only_the_steps_since_the_last_check_tell_whether_a_path_is_degenerate(
         for step in range(500):
             now.pivoted(stalled=step < zeros)
         assert now.wants_check and now.is_degenerate == (zeros == zero_steps)
+
+
+@pytest.mark.parametrize("backend", ["emulator", "exact"])
+@pytest.mark.parametrize("least", [0, 0.05])
+def test_a_ratio_test_by_minimum_finding_tells_a_step_of_zero(backend, least):
+    instance = Instance(0, 3, 1, u=np.ones((3, 1)), x=[0.5, least, 0.9])
+    ask = instance.subroutines(1e-5, backend=backend)
+    assert ask.find_row() == 1 and ask.stalled == (least == 0)
