@@ -47,29 +47,32 @@ def _at(loop: Any, fixed: tuple[Any, ...], x: Any, shift: float, scale: float) -
     return loop(points.ravel(), shift, scale, *fixed).reshape(points.shape)[()]
 
 
-@native("f8(f8[:, ::1], f8)")
-def _cubic(table: Floats, place: float) -> float:
-    last = len(table) - 2
-    i = np.uint32(place if place < last else last)
-    f, value, slope = place - i, table[i, 0], table[i, 1]
-    rise = table[i + 1, 0] - value
-    cube = slope + table[i + 1, 1] - 2 * rise
-    return ((cube * f + (rise - slope - cube)) * f + slope) * f + value
+@native("void(f8[:, ::1], f8[::1])")
+def _interpolate(table: Floats, places: Floats) -> None:
+    """Replaces each place in the table by the value there."""
+    last = len(table) - 2.0
+    for k in range(len(places)):
+        place = places[k]
+        i = np.uint64(np.int64(place if place < last else last))
+        f, value, slope, j = place - np.int64(i), table[i, 0], table[i, 1], i + np.uint64(1)
+        rise = table[j, 0] - value
+        cube = slope + table[j, 1] - 2 * rise
+        places[k] = ((cube * f + (rise - slope - cube)) * f + slope) * f + value
 
 
 @native(f"f8[::1]({FLOATS}, f8, f8, f8[:, ::1])")
 def _series(x: Floats, shift: float, scale: float, table: Floats) -> Floats:
     values, pieces = np.empty(len(x)), (len(table) - 1) / math.pi
+    # Most amplitudes are small, where the series of arcsin is quick and good to 1e-13.
     for k in range(len(x)):
         z = (x[k] - shift) * scale
         s = z * z
-        # Most amplitudes are small, where the series of arcsin is quick and good to 1e-13.
-        if s < 0.01:
-            rest = 1 / 6 + s * (3 / 40 + s * (5 / 112 + s * (35 / 1152 + s * (63 / 2816))))
-            angle = math.pi / 2 - z * (1 + s * rest)
-        else:
-            angle = math.acos(min(max(z, -1.0), 1.0))
-        values[k] = _cubic(table, angle * pieces)
+        rest = 1 / 6 + s * (3 / 40 + s * (5 / 112 + s * (35 / 1152 + s * (63 / 2816))))
+        values[k] = (math.pi / 2 - z * (1 + s * rest)) * pieces if s < 0.01 else -1.0
+    for k in range(len(x)):
+        if values[k] < 0:
+            values[k] = math.acos(min(max((x[k] - shift) * scale, -1.0), 1.0)) * pieces
+    _interpolate(table, values)
     return values
 
 
@@ -79,7 +82,9 @@ def _erf(
 ) -> Floats:
     values = np.empty(len(x))
     for k in range(len(x)):
-        z = steepness * min(max((x[k] - shift) * scale, -1.0), 1.0)
-        size = 1.0 if abs(z) >= _LEVEL else _cubic(table, abs(z) * (_PIECES / _LEVEL))
-        values[k] = height * math.copysign(size, z)
+        z = steepness * min(abs((x[k] - shift) * scale), 1.0)
+        values[k] = min(abs(z), _LEVEL) * (_PIECES / _LEVEL)
+    _interpolate(table, values)
+    for k in range(len(x)):
+        values[k] = height * math.copysign(values[k], steepness * (x[k] - shift) * scale)
     return values

@@ -67,7 +67,7 @@ class Twins(Tracer):
             twin, first = self._twins[id(value)]
             self.require("{} is {}", given, first)
             return twin
-        self.require("{}.__class__ is {}", given, kind)
+        self.require("type({}) is {}", given, kind)
         if callable(value) and not attrs.has(kind):
             return lambda *arguments: self.twin(self.call(given, *arguments))
         if not attrs.has(kind) or (isinstance(value, Bloq) and not isinstance(value, WiredBloq)):
@@ -104,12 +104,14 @@ def _assembler(kind: type) -> Callable[..., Any]:
     values = {name: f"v{i}" for i, name in enumerate(names)}
     scope: dict[str, Any] = {"new": object.__new__, "kind": kind}
     lines = [f"def assemble({', '.join(values.values())}):", "made = new(kind)"]
+    if kind.__dictoffset__:
+        lines.append("own = made.__dict__")
     for name, value in {**values, "_attrs_cached_hash": "None"}.items():
         if isinstance(slot := getattr(kind, name, None), MemberDescriptorType):
             scope[f"set_{name}"] = slot.__set__
             lines.append(f"set_{name}(made, {value})")
         elif kind.__dictoffset__:
-            lines.append(f"made.__dict__[{name!r}] = {value}")
+            lines.append(f"own[{name!r}] = {value}")
     exec("\n ".join([*lines, "return made"]), scope)
     return scope["assemble"]
 

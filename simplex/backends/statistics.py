@@ -61,10 +61,10 @@ def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
     size, nearest = 2**bits, round(place)
     if (offset := place - nearest) == 0:
         return nearest
-    random, half = rng.random, size // 2
+    random, half, width = rng.random, size // 2, float(size)
     while True:
         j = round(math.tan(math.pi * (random() - 0.5)))
-        if -half <= j < half and random() < _kept_share(j, offset, float(size)):
+        if -half <= j < half and random() < _kept_share(float(j), offset, width):
             return min((nearest + j) % size, -(nearest + j) % size)
 
 
