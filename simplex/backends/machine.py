@@ -107,12 +107,15 @@ class ListedValues(Values):
         return totals
 
     def outcomes_before(self, item: int, threshold: int) -> tuple[Sequence[int], Vector]:
-        own = self._live[self._items[self._live] == item]
+        own = self._entries_of(item)
         return [self.word(entry) for entry in own], self._chances[own]
 
     def draw_before(self, item: int, threshold: int, draw: Callable[[Vector], int]) -> int:
-        own = self._live[self._items[self._live] == item]
+        own = self._entries_of(item)
         return self.word(own[draw(self._chances[own])])
+
+    def _entries_of(self, item: int) -> Indices:
+        return self._live[self._items[self._live] == item]
 
 
 @native("i8[::1](i8[::1], b1[::1], i8[::1], f8[::1], f8[::1])")

@@ -7,6 +7,7 @@ it, so that small units hide nothing. A floor allows for rounding where those te
 import numpy as np
 
 from simplex.algebra.factors import Factors
+from simplex.algebra.sparse import axis
 from simplex.model.problem import Vector
 from simplex.model.settings import Settings
 from simplex.model.standard_form import Indices, StandardForm
@@ -70,7 +71,7 @@ class Check:
 
     def edge(self, entering: int) -> Vector:
         """How every variable changes as `entering` rises by one."""
-        direction = np.eye(1, len(self.x), entering)[0]
+        direction = axis(len(self.x), entering)
         direction[self._columns] = -self._solve(self.form.matrix @ direction)
         return direction
 

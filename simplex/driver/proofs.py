@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simplex.algebra.sparse import axis
 from simplex.driver.checks import ROUNDING, Check
 from simplex.model.problem import Vector
 from simplex.model.settings import Settings
@@ -72,7 +73,7 @@ class Leeway:
         """Mend each of `rows` that one limit can mend within its room. Whether any was."""
         rhs, moved = self.form.rhs.copy(), False
         for row in np.flatnonzero(rows).tolist():
-            rates = check.duals(np.eye(1, len(rhs), row)[0])
+            rates = check.duals(axis(len(rhs), row))
             moved |= _cancel(rhs, rates, self._given.rhs, self._rhs_room)
         return moved and self._take(replace(self.form, rhs=rhs))
 

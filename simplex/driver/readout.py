@@ -10,6 +10,7 @@ from qualtran import Bloq
 from bloqs import SimplexIter
 from bloqs.pivoting.constructions import Tolerances
 from bloqs.pivoting.readout.construction import ReadoutConstruction
+from simplex.algebra.sparse import axis
 from simplex.algebra.vertex import Vertex
 from simplex.driver.lab import Lab
 from simplex.driver.ledger import Run
@@ -135,7 +136,7 @@ class ReadoutSubroutines(Iteration):
     def _inverse_row(self, residual: float) -> Vector:
         """The leaving row of A_B⁻¹, read on from where it was left."""
         assert self._row is not None
-        unit = np.eye(1, len(self._cost), self._row)[0]
+        unit = axis(len(self._cost), self._row)
         inverse = self._systems.solve_transposed(unit, residual, self._inverses.get(self._row))
         self._inverses[self._row] = inverse
         return inverse
