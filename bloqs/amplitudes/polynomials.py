@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.fft import dct, next_fast_len, rfft
 from scipy.special import ive
 
+from bloqs.building.deferring import deferred
 from bloqs.building.maths import (
     Real,
     Size,
@@ -80,11 +81,12 @@ class SignPolynomial:
 
     def __call__(self, x: Floats) -> Floats:
         """Its values. At a high degree they are those of erf, which are within `margin`/2."""
-        return curve_of(self)(x, 0.0, 1.0)
+        return curve_of(self)(x, 0.0, 1.0, 0)
 
     def coefficients(self) -> Floats:
         k, j = self.steepness, np.arange((self.degree + 1) // 2)
-        bessel = ive(j, k * k / 2) + ive(j + 1, k * k / 2)
+        scaled = ive(np.arange(len(j) + 1), k * k / 2)
+        bessel = scaled[:-1] + scaled[1:]
         series = np.zeros(self.degree + 1)
         series[1::2] = 2 * k / math.sqrt(math.pi) * (-1.0) ** j * bessel / (2 * j + 1)
         # A degree chosen by hand can overshoot.
@@ -92,10 +94,9 @@ class SignPolynomial:
         return series * (1 - self.margin) / (peak if peak > 1 + self.margin / 2 else 1)
 
 
-def curve_of(polynomial: SignPolynomial) -> Callable[[Floats, float, float], Floats]:
+def curve_of(polynomial: SignPolynomial) -> Callable[[Floats, float, float, int], Floats]:
     """Its values, as `evaluation.Curve` describes."""
-    from bloqs.amplitudes import evaluation  # It loads Numba, which costing has no use for.
-
+    evaluation = deferred("bloqs.amplitudes.evaluation")
     if polynomial.degree <= _SUMMED_DEGREE and polynomial.margin > 1e-9:
         return _tabulated(evaluation.series_curve, polynomial)
     return evaluation.erf_curve(1 - polynomial.margin, polynomial.steepness)
@@ -115,14 +116,14 @@ def _sign_terms(gap: Real, eps: Real) -> Size:
     return ceil(ln(4 / eps) * (1 / 3 + sqrt(1 / 9 + 1 / gap**2)))
 
 
-@named()
+@named(traced=True)
 def _erf_terms(steepness: Real, ripple: Real) -> Size:
     """The terms from z·steepness on sum to E₁(z²)/π, which is below exp(−z²)/(πz²).
 
     That takes the Bessel functions for Gaussians. One more term covers a low steepness.
     """
-    bound = -math.log(math.pi * ripple)
-    return 1 + ceil(steepness * math.sqrt(bound - math.log(bound - math.log(bound))) + bound / 4)
+    bound = -ln(math.pi * ripple)
+    return 1 + ceil(steepness * sqrt(bound - ln(bound - ln(bound))) + bound / 4)
 
 
 def chebyshev_series(function: Callable[[Floats], Floats], degree: int) -> Floats:

@@ -113,8 +113,9 @@ class ThresholdTest(WiredBloq):
         wrong = np.maximum((1 - np.abs(signs)) / 2, self.polynomial.margin / 4)
         return np.where((signs > 0) == self.above, 1 - wrong, wrong)
 
-    def _signs(self, amplitudes: Floats) -> Floats:
-        return curve_of(self.polynomial)(amplitudes, self.threshold, 1 / (1 + abs(self.threshold)))
+    def _signs(self, amplitudes: Floats, side: int = 0) -> Floats:
+        scale = 1 / (1 + abs(self.threshold))
+        return curve_of(self.polynomial)(amplitudes, self.threshold, scale, side)
 
     @cached_property
     def _sign(self) -> AmplitudeAmplification:
@@ -171,11 +172,7 @@ class OneSidedTest(ThresholdTest):
         return fitted(cls(prep, threshold, polynomial, above), stray / 20, fit)
 
     def acceptance(self, amplitudes: Floats) -> Floats:
-        signs = self._signs(amplitudes)
-        signs += 1 if self.above else -1
-        signs *= signs
-        signs *= 0.25
-        return signs
+        return self._signs(amplitudes, 1 if self.above else -1)
 
     @cached_property
     def widths(self) -> dict[str, Size]:

@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Callable
 from functools import wraps
+from inspect import unwrap
 from typing import Any, TypeVar
 
 import attrs
@@ -40,11 +41,14 @@ def holds_symbols(value: Any) -> bool:
     return symbolic(value)
 
 
-def named(closed_form: bool = False, integer: bool = True) -> Callable[[F], F]:
+def named(
+    closed_form: bool = False, integer: bool = True, traced: bool = False
+) -> Callable[[F], F]:
     """Let a numeric function take symbols, and stay by name in an expression until they go.
 
     So expressions stay short, and with numbers put in they run the very code that a numeric bloq
-    does. With `closed_form`, `sympy.expand_func` writes the function out.
+    does. With `closed_form`, `sympy.expand_func` writes the function out. With that or `traced`, a
+    tape takes the function's arithmetic, which is quicker than a call.
     """
 
     def decorate(function: F) -> F:
@@ -62,13 +66,15 @@ def named(closed_form: bool = False, integer: bool = True) -> Callable[[F], F]:
             body["_eval_expand_func"] = lambda self, **_: sympy.expand_func(function(*self.args))
         kept = type(function.__name__.strip("_"), (sympy.Function,), body)
 
+        bare = unwrap(function) if closed_form or traced else None
+
         @wraps(function)
         def dispatch(*args: Any) -> Any:
             for arg in args:
                 if isinstance(arg, Basic):
                     return kept(*args)
                 if type(arg) is Traced:
-                    return arg.tracer.call(function, *args)
+                    return bare(*args) if bare else arg.tracer.call(function, *args)
             return function(*args)
 
         return dispatch  # type: ignore[return-value]
@@ -80,12 +86,12 @@ def as_size(value: Size) -> Size:
     return value if type(value) is int or not isinstance(value, numbers.Integral) else int(value)
 
 
-@named()
+@named(traced=True)
 def ceil(x: Real) -> Size:
     return math.ceil(x)
 
 
-_ln, _sqrt = untraced(math.log), untraced(math.sqrt)
+_ln, _log2, _sqrt = untraced(math.log), untraced(math.log2), untraced(math.sqrt)
 
 
 def ln(x: Real) -> Real:
@@ -125,9 +131,9 @@ def smaller(a: Real, b: Real) -> Real:
     return a if a is b or (symbolic(a) and a == b) else _min(a, b)
 
 
-@named()
+@named(traced=True)
 def ceil_log2(x: Real) -> Size:
-    return math.ceil(math.log2(x))
+    return math.ceil(math.log2(x) if type(x) in _PLAIN else _log2(x))
 
 
 def address_bits(count: Size) -> Size:
@@ -154,7 +160,9 @@ def check_size(name: str, value: Size, least: Size = 1) -> None:
 def check_word(name: str, value: Size, bits: Size, signed: bool = False) -> None:
     """That a register of `bits` qubits can hold `value`."""
     if tracer := tracer_of(value, bits):
-        if tracer.checks and (type(value) is Traced or value):
+        if not tracer.checks or not (type(value) is Traced or value):
+            return
+        if type(value_of(value)) is not int or value < 0 or value.bit_length() + signed > bits:
             tracer.require("{} is None", tracer.call(check_word, name, value, bits, signed))
         return
     if type(value) is not int:

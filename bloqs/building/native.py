@@ -9,6 +9,9 @@ from functools import partial
 from typing import Any
 
 import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
 FLOATS = "Array(f8, 1, 'C', readonly=True)"
 """In a signature, an array that may be the user's own, and so read-only."""
@@ -26,3 +29,28 @@ def native(signature: str, reordered: bool = False) -> Callable[..., Callable[..
             return compiler()(function)
 
     return decorate
+
+
+def stream_of(rng: np.random.Generator) -> int:
+    """What a loop takes to draw from `rng`. Numba needs longer for the generator than for a draw.
+
+    It is an address, so `rng` must outlive the call.
+    """
+    return rng.bit_generator.ctypes.bit_generator.value
+
+
+@intrinsic
+def _uniform(_: Any, stream: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # NumPy's `bitgen_t` holds the state, then next_uint64, next_uint32 and next_double.
+        word = context.get_value_type(numba.intp)
+        fields = builder.inttoptr(arguments[0], word.as_pointer())
+        state, draw = (builder.load(builder.gep(fields, [word(place)])) for place in (0, 3))
+        kind = ir.FunctionType(ir.DoubleType(), [word])
+        return builder.call(builder.inttoptr(draw, kind.as_pointer()), [state])
+
+    return numba.float64(numba.intp), emit
+
+
+uniform: Callable[[int], float] = _uniform  # type: ignore[assignment]
+"""Inside a loop, what `rng.random()` would give next, for `stream_of(rng)`."""

@@ -6,6 +6,7 @@ and checks that it passed as conditions. Arguments that fail one are traced in t
 
 from collections.abc import Callable
 from functools import cache, partial
+from types import MethodType
 from typing import Any, TypeVar
 
 from bloqs.building.twins import Forms, Twins
@@ -13,10 +14,11 @@ from bloqs.building.twins import Forms, Twins
 T = TypeVar("T")
 
 
-def built(method: Callable[..., T], *arguments: Any) -> T:
-    """What a `method` of an attrs object returns. Neither it nor `arguments` may hold data."""
-    bound: Any = method
-    return _forms(bound.__func__, len(arguments)).apply((bound.__self__, *arguments))
+def built(maker: Callable[..., T], *arguments: Any) -> T:
+    """What a function, or a method of an attrs object, returns. Nothing given may hold data."""
+    if type(maker) is MethodType:
+        maker, arguments = maker.__func__, (maker.__self__, *arguments)
+    return _forms(maker, len(arguments)).apply(arguments)
 
 
 @cache

@@ -1,5 +1,6 @@
 """Stand-ins for numbers, which write the arithmetic done on them on a tape."""
 
+import math
 import operator
 from collections.abc import Callable
 from functools import wraps
@@ -145,6 +146,9 @@ class Traced:
 
     def __abs__(self) -> "Traced":
         return self.tracer.call(abs, self)
+
+    def __ceil__(self) -> "Traced":
+        return self.tracer.call(math.ceil, self)
 
     def __bool__(self) -> bool:
         return self.tracer.tape.require(self.step, bool(self.value))

@@ -34,6 +34,7 @@ from simplex.algebra.tableau import Tableau
 from simplex.algebra.vertex import Vertex
 from simplex.backends.machine import Machine
 from simplex.model.problem import Vector
+from simplex.model.standard_form import Indices
 
 T = TypeVar("T")
 
@@ -199,11 +200,24 @@ def _kernel_costs(
 
 @_amplitudes.register
 def _(bloq: SelectListed, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
-    mix, (rows, signs) = bloq.prep, np.asarray(vertex.watched).T
+    mix, watched = bloq.prep, np.asarray(vertex.watched, np.int64)
+    u, u_square = machine.solution(vertex)
     if not isinstance(mix, AfterStep):
-        return signs * machine.entries(mix, vertex)[rows]
-    x, u = machine.entries(mix.solution, vertex.for_rhs), machine.entries(mix.direction, vertex)
-    return signs * ((x - mix.step * u) / (1 + mix.step))[rows]
+        return _listed(watched, u, _gain(mix, u_square), u, 0.0, 0.0)
+    x, x_square = machine.solution(vertex.for_rhs)
+    gains = _gain(mix.solution, x_square), _gain(mix.direction, u_square)
+    return _listed(watched, x, gains[0], u, gains[1], mix.step)
+
+
+@native("f8[::1](i8[:, :], f8[::1], f8, f8[::1], f8, f8)")
+def _listed(
+    watched: Indices, x: Vector, x_gain: float, u: Vector, u_gain: float, step: float
+) -> Vector:
+    found = np.empty(len(watched))
+    for k in range(len(watched)):
+        row, sign = watched[k, 0], watched[k, 1]
+        found[k] = sign * (x_gain * x[row] - step * (u_gain * u[row])) / (1 + step)
+    return found
 
 
 def sign_test(predicate: Bloq) -> tuple[SignEstimator, bool, int]:

@@ -15,12 +15,13 @@ from bloqs import (
     SteepestEdgePrice,
     ThresholdTest,
 )
-from bloqs.building.native import native
+from bloqs.building.native import stream_of
 from bloqs.linear.estimates import value_bits
 from bloqs.pivoting.paper.ratios import RatioOracle
 from simplex.algebra.vertex import Vertex
 from simplex.backends.amplitudes import AlgebraicMachine, sign_test
-from simplex.backends.machine import Estimator, SamplingMachine, Search, Values
+from simplex.backends.machine import Estimator, SamplingMachine, Search, Values, limits_of
+from simplex.backends.rounds import draw_rounds, hit_chances
 from simplex.backends.statistics import (
     NEGLIGIBLE,
     draw_outcome,
@@ -49,7 +50,7 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         return low if accepts_low else 1 - low
 
     def hit_chances(self, search: Search, accepted: Vector, iterations: Indices) -> Vector:
-        return _hit_chances(accepted, iterations)
+        return hit_chances(accepted, iterations)
 
     def hit_odds(self, search: Search, accepted: Vector, iterations: int) -> Vector:
         return accepted
@@ -83,6 +84,11 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         place = lone_position(self.amplitudes(vote.prep, vertex).item(0), vote.bits)
         return draw_outcome(place, vote.bits, self.rng)
 
+    def _rounds(self, search: Search, accepted: Vector, schedule: list[int]) -> int | None:
+        iterations, item = draw_rounds(accepted, limits_of(search.plan), stream_of(self.rng))
+        schedule += iterations.tolist()
+        return None if item < 0 else item
+
     def _positions(self, vote: Estimator, vertex: Vertex) -> Vector:
         return position(self.amplitudes(vote, vertex), value_bits(vote))
 
@@ -101,14 +107,3 @@ class Emulator(AlgebraicMachine, SamplingMachine):
             x, x_chances = median_outcomes(positions, bits, oracle.numerator.votes)
         u_chances *= blocks * (u > 0)
         return Pairs(len(vertex.rhs), Sine(bits), rows, (x, x_chances), (u, u_chances))
-
-
-@native("f8[::1](f8[::1], i8[::1])", reordered=True)
-def _hit_chances(accepted: Vector, iterations: Indices) -> Vector:
-    total, chances = 0.0, np.empty(len(iterations))
-    for k in range(len(accepted)):
-        total += accepted[k]
-    angle = math.asin(math.sqrt(min(1.0, total / len(accepted))))
-    for i in range(len(iterations)):
-        chances[i] = math.sin((2 * iterations[i] + 1) * angle) ** 2
-    return chances

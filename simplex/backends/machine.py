@@ -19,6 +19,7 @@ from bloqs import (
 from bloqs.building.native import native
 from simplex.algebra.basis import Basis
 from simplex.algebra.vertex import Vertex
+from simplex.backends.rounds import place
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices, Mask
 
@@ -130,6 +131,10 @@ def _sift(live: Indices, kept: Mask, items: Indices, chances: Vector, totals: Ve
     return left[:count]
 
 
+def limits_of(plan: SearchPlan) -> Indices:
+    return _limits(plan.size, plan.confirmations, plan.growth)
+
+
 @lru_cache(maxsize=64)
 def _limits(size: int, confirmations: int, growth: float) -> Indices:
     return np.array(SearchPlan(size, confirmations, growth=growth).limits)
@@ -166,9 +171,10 @@ class SamplingMachine(Machine):
         zero = self.zero_count_chance(
             search, self.acceptance(search.predicate, search.size, vertex)
         )
-        nonzero = np.flatnonzero(self.rng.random(search.repetitions) >= zero)
-        runs = int(nonzero[0]) + 1 if len(nonzero) else search.repetitions
-        return bool(len(nonzero)), ("repetitions", runs)
+        for runs, draw in enumerate(self.rng.random(search.repetitions).tolist(), 1):
+            if draw >= zero:
+                return True, ("repetitions", runs)
+        return False, ("repetitions", search.repetitions)
 
     def find(self, search: QSearch, vertex: Vertex) -> tuple[Hit | None, Stop]:
         schedule: list[int] = []
@@ -194,46 +200,14 @@ class SamplingMachine(Machine):
 
     def _rounds(self, search: Search, accepted: Vector, schedule: list[int]) -> int | None:
         """Run rounds until one hits or the plan is spent, and add them to `schedule`."""
-        plan = search.plan
-        limits = _limits(plan.size, plan.confirmations, plan.growth)
-        draws = self.rng.random(2 * len(limits))
-        iterations = _lengths(draws, limits)
-        hit = _first_hit(draws, self.hit_chances(search, accepted, iterations))
-        schedule += iterations[: hit + 1].tolist()
-        if hit == len(limits):
+        limits = limits_of(search.plan)
+        iterations = (self.rng.random(len(limits)) * limits).astype(np.int64)
+        hits = self.rng.random(len(limits)) < self.hit_chances(search, accepted, iterations)
+        if not hits.any():
+            schedule += iterations.tolist()
             return None
+        schedule += iterations[: hits.argmax() + 1].tolist()
         return self._draw(self.hit_odds(search, accepted, schedule[-1]))
 
     def _draw(self, odds: Vector) -> int:
-        return _place(odds, self.rng.random())
-
-
-@native("i8[::1](f8[::1], i8[::1])")
-def _lengths(draws: Vector, limits: Indices) -> Indices:
-    """The iterations of each round, from the first half of `draws`."""
-    lengths = np.empty(len(limits), np.int64)
-    for i in range(len(limits)):
-        lengths[i] = draws[i] * limits[i]
-    return lengths
-
-
-@native("i8(f8[::1], f8[::1])")
-def _first_hit(draws: Vector, chances: Vector) -> int:
-    """The first round that hits, by the second half of `draws`; else the number of rounds."""
-    for i in range(len(chances)):
-        if draws[len(chances) + i] < chances[i]:
-            return i
-    return len(chances)
-
-
-@native("i8(f8[::1], f8)")
-def _place(odds: Vector, share: float) -> int:
-    """The first place at which the running total passes this share of the whole."""
-    whole = total = 0.0
-    for each in odds:
-        whole += each
-    for i, each in enumerate(odds):
-        total += each
-        if total > share * whole:
-            return i
-    raise ValueError("no outcome is possible")
+        return place(odds, self.rng.random())

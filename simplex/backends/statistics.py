@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import betainc, zeta
 
 from bloqs.amplitudes.estimation import miss_probability
-from bloqs.building.native import native
+from bloqs.building.native import native, stream_of, uniform
 from simplex.model.problem import Vector
 from simplex.model.standard_form import Indices
 
@@ -61,11 +61,8 @@ def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
     size, nearest = 2**bits, round(place)
     if (offset := place - nearest) == 0:
         return nearest
-    random, half, width = rng.random, size // 2, float(size)
-    while True:
-        j = round(math.tan(math.pi * (random() - 0.5)))
-        if -half <= j < half and random() < _kept_share(float(j), offset, width):
-            return min((nearest + j) % size, -(nearest + j) % size)
+    outcome = nearest + int(_draw_steps(offset, float(size), stream_of(rng)))
+    return min(outcome % size, -outcome % size)
 
 
 @lru_cache(maxsize=1024)
@@ -143,11 +140,15 @@ def _tail(x: float, size: float, smooth: Vector) -> float:
     return math.copysign(1 / math.pi**2, mirror - x) * (total + _series(near))
 
 
-@native("f8(f8, f8, f8)")
-def _kept_share(j: float, offset: float, size: float) -> float:
-    """How often `draw_outcome` keeps the outcome j steps from the nearest."""
-    chance = (math.sin(math.pi * offset) / size / math.sin(math.pi * (j - offset) / size)) ** 2
-    return chance * math.pi / (_ENVELOPE * math.atan(1 / (j * j + 0.75)))
+@native("f8(f8, f8, intp)")
+def _draw_steps(offset: float, size: float, stream: int) -> float:
+    """How far an outcome lies from the nearest."""
+    while True:
+        j = np.rint(math.tan(math.pi * (uniform(stream) - 0.5)))
+        if -size / 2 <= j < size / 2:
+            root = math.sin(math.pi * offset) / size / math.sin(math.pi * (j - offset) / size)
+            if uniform(stream) < root**2 * math.pi / (_ENVELOPE * math.atan(1 / (j * j + 0.75))):
+                return j
 
 
 @native("f8(f8)")

@@ -45,9 +45,7 @@ class Lab:
         return bloq.read(self.machine.measure(bloq.vote, vertex))
 
     def charge(self, run: Run) -> int:
-        before = self.ledger.t_count
-        self.ledger.charge(run.name, run.priced(self._model), run.times)
-        return self.ledger.t_count - before
+        return self.ledger.charge(run.name, run.priced(self._model), run.times)
 
     def totals(self) -> Costs:
         writes = self._written + (self._store.writes if self._store else 0)

@@ -36,8 +36,9 @@ class Run(NamedTuple):
 
     def priced(self, model: Pricer) -> Cost:
         """The cost of `fitted`, without building it."""
-        t, toffolis, rotations, _, *rest = self.counts
-        return Cost(t, toffolis, rotations, rotations * model(self.rotation_eps), *rest)
+        t, toffolis, rotations, _, queries, ancillas, own = self.counts
+        synthesis = rotations * model(self.rotation_eps)
+        return Cost(t, toffolis, rotations, synthesis, queries, ancillas, own)
 
     @property
     def fitted(self) -> Bloq:
@@ -54,20 +55,21 @@ class Ledger:
     """Running totals, in Python integers."""
 
     def __init__(self) -> None:
-        self.t_count = 0
         self._toffolis = self._rotations = self._queries = self._qubits = 0
         self._by_subroutine: dict[str, int] = defaultdict(int)
         self._calls: dict[str, int] = defaultdict(int)
 
-    def charge(self, subroutine: str, spent: Cost, times: int = 1) -> None:
+    def charge(self, subroutine: str, spent: Cost, times: int = 1) -> int:
+        """Returns the T-count that it adds."""
         t_count = times * spent.t_count
         self._by_subroutine[subroutine] += t_count
         self._calls[subroutine] += times
         self._toffolis += times * spent.toffoli_count
         self._rotations += times * spent.rotation_count
         self._queries += times * spent.qram_queries
-        self._qubits = max(self._qubits, spent.logical_qubits)
-        self.t_count += t_count
+        if (qubits := spent.logical_qubits) > self._qubits:
+            self._qubits = qubits
+        return t_count
 
     def totals(self, qram_writes: int = 0) -> Costs:
         return Costs(

@@ -64,7 +64,7 @@ class ReadoutSubroutines(Iteration):
         return self.ran()
 
     def _pay(self, bloq: Bloq, shots: int) -> None:
-        self._charge(Run.within(self._failure / shots, bloq, shots))
+        self.charge(Run.within(self._failure / shots, bloq, shots))
 
     def is_optimal(self) -> bool:
         """Rough prices find most columns. Only fine ones may say that there is none."""

@@ -74,7 +74,7 @@ class Iteration(abc.ABC):
     def check_reach(self) -> None:  # noqa: B027
         """Let a simulator refuse at once a problem that it could not hold."""
 
-    def _charge(self, run: Run) -> None:
+    def charge(self, run: Run) -> None:
         self.runs.append(run)
         self.t_count += self.lab.charge(run)
 
@@ -152,7 +152,7 @@ class Subroutines(Iteration, Generic[C]):
         measured, stop = outcome
         # The precision of the rotations is fixed before the schedule is known.
         error = self.construction.failure / FAILURE_SHARES
-        self._charge(Run.within(error, Shortened(bloq, *stop) if stop else bloq))
+        self.charge(Run.within(error, Shortened(bloq, *stop) if stop else bloq))
         return measured
 
     def _least_ratio(self, bloq: FindRow) -> int | None:

@@ -1,23 +1,18 @@
 """The order in which the tuned subroutines run. Every number used here has been measured."""
 
 import math
-import weakref
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any, ClassVar, NamedTuple
+from functools import cached_property, lru_cache, partial
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from qualtran import Bloq
 
 from bloqs import EdgeData, FindColumn
-from bloqs.linear.estimates import Estimate
 from bloqs.pivoting.constructions import Load, Tolerances
 from bloqs.pivoting.tuned.construction import TunedConstruction
 from bloqs.pivoting.tuned.proposals import RowProposals
-from simplex.algebra.vertex import Vertex
-from simplex.driver.gauges import Gauge, Reading
-from simplex.driver.ledger import estimate_run
+from simplex.driver.gauges import Gauge
 from simplex.driver.subroutines import Subroutines
 from simplex.model.standard_form import Indices
 
@@ -143,11 +138,7 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
 
     @cached_property
     def _watched(self) -> Indices:
-        pinned = self.vertex.pinned
-        rows = np.concatenate([np.arange(len(pinned)), pinned.nonzero()[0]])
-        signs = np.ones_like(rows)
-        signs[len(pinned) :] = -1
-        return np.array([rows, signs]).T
+        return _entries(self.vertex.pinned.tobytes())
 
     @cached_property
     def _rows(self) -> RowProposals:
@@ -161,24 +152,15 @@ class TunedSubroutines(Subroutines[TunedConstruction]):
     def _x(self) -> Gauge:
         return self._gauge(of_rhs=True)
 
-    def _reader(
-        self, vertex: Vertex, method: Callable[..., Estimate], *arguments: Any
-    ) -> Callable[[], Reading]:
-        bloq = self.build(method, *arguments)
-        run, step = estimate_run(bloq, self.construction.failure), bloq.resolution
-
-        def read() -> Reading:
-            value = self.lab.read(bloq, vertex)
-            self._charge(run)
-            return value, step
-
-        return read
-
     def _gauge(self, of_rhs: bool, unit: float | None = None) -> Gauge:
         data, vertex = self.ratio_data, self.vertex.for_rhs if of_rhs else self.vertex
         vector = data.rhs if of_rhs else data.column
         assert vector is not None
-        size = float(np.linalg.norm(vertex.column))
-        # A cycle would leave every bloq of the iteration to the garbage collector.
-        reader = partial(type(self)._reader, weakref.proxy(self), vertex)
-        return Gauge(self._rows, vector, size, reader, unit)
+        return Gauge(self, self._rows, vector, vertex, unit)
+
+
+@lru_cache(maxsize=4)
+def _entries(pinned: bytes) -> Indices:
+    """Every `_Entry` under a mask of pinned rows, which few pivots change."""
+    rows = np.concatenate([np.arange(len(pinned)), np.frombuffer(pinned, bool).nonzero()[0]])
+    return np.column_stack([rows, np.where(np.arange(len(rows)) < len(pinned), 1, -1)])

@@ -7,9 +7,10 @@ success rate serves, and nothing needs a vote. See docs/tuned.md for the derivat
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 from qualtran import Bloq
 
@@ -151,7 +152,7 @@ class RowProposals:
         self, rhs: SparseVectors, strength: Real, row: int, precision: Real
     ) -> MeasureEntry:
         """One grid step of the estimate is within `precision`."""
-        bits = ceil_log2(2 * math.pi / precision)
+        bits = entry_bits(precision)
         test = HadamardTest(_solver(self, rhs, strength, math.pi / 2**bits), basis_state=row)
         return MeasureEntry(AmplitudeEstimation(test, bits, test.widths["state"]), 2.0, -1.0)
 
@@ -192,6 +193,17 @@ class RowProposals:
             words = {i: (sign < 0) << bits | row for i, (row, sign) in enumerate(watched)}
             entries = Lookup.from_table(words, entries.key_bits, 1 + bits)
         return SelectListed(prep, stored(entries, system.qram)), count
+
+
+def entry_bits(precision: Real) -> Size:
+    """All that `RowProposals.measure_entry` takes from its precision."""
+    return ceil_log2(2 * math.pi / precision)
+
+
+def for_row(estimate: Any, row: int) -> MeasureEntry:
+    """What `measure_entry` made, for another row. Only X gates differ, so the cost is the same."""
+    test = evolve(estimate.vote.prep, basis_state=row)
+    return evolve(estimate, vote=evolve(estimate.vote, prep=test))
 
 
 @lru_cache(maxsize=64)

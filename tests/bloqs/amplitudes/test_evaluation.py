@@ -15,13 +15,15 @@ POINTS = np.concatenate(
 def test_the_table_of_a_series_against_its_sum(gap):
     series = SignPolynomial.from_tolerance(gap, 1e-2).coefficients()
     expected = chebval(np.clip((POINTS - 0.01) * 0.9, -1, 1), series)
-    np.testing.assert_allclose(series_curve(series)(POINTS, 0.01, 0.9), expected, rtol=0, atol=1e-8)
+    np.testing.assert_allclose(
+        series_curve(series)(POINTS, 0.01, 0.9, 0), expected, rtol=0, atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("steepness", [0.5, 7.0, 5e3])
 def test_the_table_of_erf(steepness):
     expected = 0.99 * erf(steepness * np.clip((POINTS + 2e-4) * 0.9, -1, 1))
-    found = erf_curve(0.99, steepness)(POINTS, -2e-4, 0.9)
+    found = erf_curve(0.99, steepness)(POINTS, -2e-4, 0.9, 0)
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)
 
 

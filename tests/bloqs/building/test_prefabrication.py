@@ -21,7 +21,7 @@ def test_one_function_serves_many_sizes():
         made, plain = built(plan.find_row, data, False), plan.find_row(data)
         assert made == plain and hash(made) == hash(plain)
         assert bloqs.cost(attrs.evolve(made)) == bloqs.cost(plain)
-    assert len(prefabrication._forms(PaperConstruction.find_row, 2).forms) <= 2
+    assert len(prefabrication._forms(PaperConstruction.find_row, 3).forms) <= 2
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,9 @@ def test_every_run_of_an_iteration_is_charged_at_its_bloqs_t_count(construction)
     assert not ask.is_optimal() and ask.find_column() is not None
     assert not ask.is_unbounded() and ask.find_row() is not None
     assert (
-        sum(bloqs.t_count(run.fitted) for run in ask.runs) == ask.t_count == ask.lab.ledger.t_count
+        sum(bloqs.t_count(run.fitted) for run in ask.runs)
+        == ask.t_count
+        == ask.lab.totals().t_count
     )
     assert ask.t_count < bloqs.t_count(ask.worst_case())
 
