@@ -52,5 +52,5 @@ def _uniform(_: Any, stream: Any) -> Any:
     return numba.float64(numba.intp), emit
 
 
-uniform: Callable[[int], float] = _uniform  # type: ignore[assignment]
+uniform: Callable[[int], float] = _uniform
 """Inside a loop, what `rng.random()` would give next, for `stream_of(rng)`."""

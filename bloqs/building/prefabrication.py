@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 def built(maker: Callable[..., T], *arguments: Any) -> T:
     """What a function, or a method of an attrs object, returns. Nothing given may hold data."""
-    if type(maker) is MethodType:
+    if isinstance(maker, MethodType):
         maker, arguments = maker.__func__, (maker.__self__, *arguments)
     return _forms(maker, len(arguments)).apply(arguments)
 

@@ -123,8 +123,9 @@ class InvertibleMatrix:
         shape = self.matrix.size, columns.shape[1]
         if columns.shape[0] > shape[0]:
             raise ValueError(f"a vector has {columns.shape[0]} entries, but A has {shape[0]} rows")
-        padded = Entries(shape, columns.rows, columns.columns, columns.values)
-        return SparseVectors.from_columns(padded, self.has_data, self.qram)
+        if columns.shape != shape:
+            columns = Entries(shape, columns.rows, columns.columns, columns.values)
+        return SparseVectors.from_columns(columns, self.has_data, self.qram)
 
 
 def encode(

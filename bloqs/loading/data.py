@@ -1,12 +1,16 @@
 """Sparse real or complex data, held once and hashed once."""
 
 import hashlib
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
+
+from bloqs.building.deferring import deferred
+
+loops = partial(deferred, "bloqs.loading.loops")
 
 
 class Entries:
@@ -50,7 +54,7 @@ class Entries:
     def of_vector(cls, vector: Any, name: str = "the vector") -> "Entries":
         """A dense or sparse vector, as a matrix of one column."""
         if type(vector) is np.ndarray and vector.dtype == float and vector.ndim == 1:
-            (rows,) = vector.nonzero()
+            (rows,) = (vector != 0).nonzero()
             if len(rows) and np.isfinite(values := vector[rows]).all():
                 return cls((len(vector), 1), rows, np.zeros(len(rows), np.int64), values)
         vector = vector if sp.issparse(vector) else _array(vector, name)
@@ -70,10 +74,8 @@ class Entries:
 
     def with_row(self, row: NDArray[np.float64]) -> "Entries":
         """The same real columns with one more row below them."""
-        from bloqs.loading.loops import add_row  # It loads Numba, which shapes have no use for.
-
         (m, n), row = self.shape, np.array(row, float).ravel()
-        return Entries((m + 1, n), *add_row(self.rows, self.columns, self.values, m, row))
+        return Entries((m + 1, n), *loops().add_row(self.rows, self.columns, self.values, m, row))
 
     def branches(self, level: int, depth: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
         """The nodes one below `level` in each column's tree, and their norms; see `Trees`."""

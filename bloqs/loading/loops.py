@@ -42,3 +42,29 @@ def add_row(
         all_rows[count], all_columns[count], joined[count] = place, j, row[j]
         count += row[j] != 0
     return all_rows[:count], all_columns[:count], joined[:count]
+
+
+@native("UniTuple(i8, 2)(i8[:], i8[:], i8)")
+def longest_lines(rows: Indices, columns: Indices, size: int) -> tuple[int, int]:
+    """The most nonzeros in a row, and in a column."""
+    across, down = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    for k in range(len(rows)):
+        across[rows[k]] += 1
+        down[columns[k]] += 1
+    return across.max(), down.max()
+
+
+@native("Tuple((i8[::1], f8[::1]))(i8[:], f8[:], i8, i8)")
+def slot_trees(lines: Indices, sizes: Floats, count: int, bits: int) -> tuple[Indices, Floats]:
+    """The `tree_nodes` of lines whose nonzeros fill their first slots, and the sum of each line."""
+    lengths, totals = np.zeros(count, np.int64), np.zeros(count)
+    for k in range(len(lines)):
+        lengths[lines[k]] += 1
+        totals[lines[k]] += sizes[k]
+    nodes = np.empty(bits, np.int64)
+    for level in range(bits):
+        total = 0
+        for j in range(count):
+            total -= -lengths[j] >> bits - level
+        nodes[level] = total
+    return nodes, totals

@@ -28,7 +28,7 @@ from bloqs.building.reflections import equality
 from bloqs.building.rotations import angle_words
 from bloqs.building.scalars import plain_constructors
 from bloqs.building.space import within_qubits
-from bloqs.loading.data import Entries
+from bloqs.loading.data import Entries, loops
 from bloqs.loading.lookup import Lookup, Table
 from bloqs.loading.wide_lookup import cheapest_lookup
 
@@ -64,11 +64,11 @@ class SparseMatrix:
     @classmethod
     def from_matrix(cls, matrix: Any, keep_data: bool = True) -> "SparseMatrix":
         entries = Entries.of_matrix(matrix)
-        lines = entries.rows, entries.columns
+        size = max(entries.shape)
         return cls(
-            size=max(entries.shape),
+            size=size,
             nonzeros=max(1, len(entries.values)),
-            sparsity=max(np.bincount(line).max(initial=1) for line in lines),
+            sparsity=max(1, *loops().longest_lines(entries.rows, entries.columns, size)),
             largest=float(np.abs(entries.values).max(initial=0.0)) or 1.0,
             entries=entries if keep_data else None,
             is_complex=entries.is_complex,

@@ -20,7 +20,7 @@ from bloqs.building.maths import (
 )
 from bloqs.building.scalars import plain_constructors
 from bloqs.building.tracing import untraced
-from bloqs.loading.data import Entries
+from bloqs.loading.data import Entries, loops
 
 _depth, _total, _occurrences = untraced(len), untraced(sum), untraced(tuple.count)
 
@@ -63,11 +63,12 @@ class SparseVectors:
         cls, matrix: Any, keep_data: bool = True, qram: bool = False
     ) -> "SparseVectors":
         entries = Entries.of_matrix(matrix)
-        count = entries.shape[1]
-        if not (lengths := entries.lengths).all():
-            which = "the vector" if count == 1 else f"column {lengths.argmin()}"
+        vectors = cls.of_trees(entries, keep_data, qram)
+        # Each column that is not zero has a root.
+        if not len(entries.values) or vectors.nodes[0] < vectors.count:
+            which = "the vector" if vectors.count == 1 else f"column {entries.lengths.argmin()}"
             raise ValueError(f"{which} is zero, so it cannot be normalised")
-        return cls.of_trees(entries, keep_data, qram)
+        return vectors
 
     @classmethod
     def of_trees(cls, entries: Entries, keep_data: bool, qram: bool = False) -> "SparseVectors":
@@ -117,10 +118,9 @@ class SparseVectors:
 
 def tree_nodes(entries: Entries) -> tuple[int, ...]:
     """The `nodes` of the columns of a matrix, which must have some nonzero."""
-    from bloqs.loading.loops import count_nodes  # It loads Numba, which shapes have no use for.
-
-    rows, columns = (np.ascontiguousarray(a, np.int64) for a in (entries.rows, entries.columns))
-    return tuple(count_nodes(rows, columns, register_bits(entries.shape[0])).tolist())
+    rows = np.ascontiguousarray(entries.rows, np.int64)
+    columns = np.ascontiguousarray(entries.columns, np.int64)
+    return tuple(loops().count_nodes(rows, columns, register_bits(entries.shape[0])).tolist())
 
 
 def _widest(length: int, nonzeros: int) -> list[int]:

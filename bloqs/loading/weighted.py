@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bloqs.building.maths import Real, Size, register_bits, smaller, sqrt
 from bloqs.building.scalars import plain_constructors
-from bloqs.loading.data import Entries
+from bloqs.loading.data import Entries, loops
 from bloqs.loading.sparse_oracle import SparseMatrix
 from bloqs.loading.vectors import SparseVectors
 
@@ -64,13 +64,13 @@ class WeightedMatrix:
         pattern = SparseMatrix.from_matrix(entries, keep_data)
         if not len(entries.values):
             raise ValueError("the matrix is zero, so it has no weighted states")
-        sides, mu = [], 1.0
-        for lines, signed in ((entries, True), (entries.transposed(), False)):
-            sizes = np.abs(lines.values)
-            totals = np.bincount(lines.columns, sizes, pattern.size).astype(float)
-            roots = np.sqrt(sizes) * (np.sign(lines.values) if signed else 1)
-            slots = Entries((pattern.sparsity, pattern.size), lines.slots, lines.columns, roots)
-            vectors = SparseVectors.of_trees(slots, keep_data)
+        sides, mu, sizes = [], 1.0, np.abs(entries.values)
+        size, bits = pattern.size, register_bits(pattern.sparsity)
+        for places, signed in ((entries.columns, True), (entries.rows, False)):
+            nodes, totals = loops().slot_trees(places, sizes, size, bits)
+            data = _slots(entries, pattern, signed) if keep_data else None
+            phases = len(sizes) * (signed and entries.is_complex)
+            vectors = SparseVectors(size, tuple(nodes.tolist()), data, False, None, phases)
             sides.append(Lines(vectors, shortfalls(totals) if keep_data else ()))
             mu *= math.sqrt(totals.max())
         return cls(pattern.size, mu, sides[0], sides[1], pattern)
@@ -89,6 +89,13 @@ class WeightedMatrix:
     @property
     def index_bits(self) -> Size:
         return register_bits(self.size)
+
+
+def _slots(entries: Entries, pattern: SparseMatrix, signed: bool) -> Entries:
+    """The roots of the nonzeros, by their slots: in columns if `signed`, and else in rows."""
+    lines = entries if signed else entries.transposed()
+    roots = np.sqrt(np.abs(lines.values)) * (np.sign(lines.values) if signed else 1)
+    return Entries((pattern.sparsity, pattern.size), lines.slots, lines.columns, roots)
 
 
 def shortfalls(totals: NDArray[np.float64]) -> tuple[float, ...]:

@@ -14,6 +14,9 @@ from simplex.model.standard_form import Indices
 
 MAX_KAPPA = 1e14
 
+Hook = Callable[[int, int, Vector], Callable[[], None]]
+"""Takes the entering column, the row, and B⁻¹ times that column, before `signs`."""
+
 
 class Columns:
     """The basic columns in row order, and nothing that is computed from them.
@@ -43,9 +46,7 @@ class Columns:
     def column(self, k: int) -> Vector:
         return self.sparse.column(k)
 
-    def pivot(
-        self, entering: int, row: int, before: Callable[[int, int], Callable[[], None]]
-    ) -> None:
+    def pivot(self, entering: int, row: int, before: Hook) -> None:
         """Make `entering` basic in `row`."""
         self.columns = self.columns.copy()
         self.columns[row], self.signs[row] = entering, 1
@@ -79,9 +80,7 @@ class Basis(Columns):
     def solve_transposed(self, rhs: Vector) -> Vector:
         return self.factors.solve_transposed(self.signs * rhs)
 
-    def pivot(
-        self, entering: int, row: int, before: Callable[[int, int], Callable[[], None]]
-    ) -> None:
+    def pivot(self, entering: int, row: int, before: Hook) -> None:
         """Make `entering` basic in `row`.
 
         `before` runs on the old basis, and what it returns runs once the new one is accepted.
@@ -94,7 +93,7 @@ class Basis(Columns):
         entries, direction = self.sparse.pick(columns), self.factors.solve(column)
         if direction[row] == 0:
             raise SingularBasisError
-        after = before(entering, row)
+        after = before(entering, row, direction)
         # An update divides by the pivot, and passes on any error in the direction.
         error = np.abs(times(self.entries, direction) - column).max() / np.abs(column).max()
         small = abs(direction[row]) < 1e-4 * np.abs(direction).max()

@@ -40,10 +40,9 @@ class Tableau:
         duals = self._basis.solve_transposed(vertex.basic_cost)
         return vertex.cost / scale, self._overlaps(duals)[vertex.candidates] / scale
 
-    def prepare_pivot(self, entering: int, row: int) -> Callable[[], None]:
+    def prepare_pivot(self, entering: int, row: int, u: Vector) -> Callable[[], None]:
         """The update of Goldfarb and Reid (Math. Programming 12, 1977), for after the pivot."""
         factors = self._basis.factors
-        u = factors.solve(self._basis.column(entering))
         ratios = self._overlaps(factors.solve_transposed(axis(len(u), row))) / u[row]
         overlaps = self._overlaps(factors.solve_transposed(u))
 

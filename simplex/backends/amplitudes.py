@@ -49,8 +49,8 @@ class AlgebraicMachine(Machine):
         self._known: dict[Hashable, Any] = {}
         self._known_for: tuple[object, object] = (None, None)
 
-    def prepare_pivot(self, entering: int, row: int) -> Callable[[], None]:
-        return self.tableau.prepare_pivot(entering, row)
+    def prepare_pivot(self, entering: int, row: int, direction: Vector) -> Callable[[], None]:
+        return self.tableau.prepare_pivot(entering, row, direction)
 
     def amplitudes(self, bloq: Bloq, vertex: Vertex) -> Vector:
         """For each index, the amplitude that `bloq` makes, or that it estimates."""

@@ -65,7 +65,7 @@ class Machine(abc.ABC):
     def check_reach(self, bloq: Bloq) -> None:  # noqa: B027
         """Raise `OutOfReachError` if this backend cannot run `bloq`."""
 
-    def prepare_pivot(self, entering: int, row: int) -> Callable[[], None]:
+    def prepare_pivot(self, entering: int, row: int, direction: Vector) -> Callable[[], None]:
         """Called before the basis changes. What it returns is called after."""
         return lambda: None
 
@@ -171,7 +171,7 @@ class SamplingMachine(Machine):
         zero = self.zero_count_chance(
             search, self.acceptance(search.predicate, search.size, vertex)
         )
-        for runs, draw in enumerate(self.rng.random(search.repetitions).tolist(), 1):
+        for runs, draw in enumerate(self.rng.random(int(search.repetitions)).tolist(), 1):
             if draw >= zero:
                 return True, ("repetitions", runs)
         return False, ("repetitions", search.repetitions)

@@ -46,6 +46,8 @@ class Phases:
         self.number, self.infeasible = 2, np.zeros(len(form.rhs), dtype=bool)
         self._rhs = form.rhs
         self._barred: list[int] = []
+        # Their sum names a set of columns, in whatever order.
+        self._tags = np.random.default_rng(0).integers(2**64, size=len(form.cost), dtype=np.uint64)
         self._visited: set[int] = set()
         self._perturbations = self._zero_steps = self._spreads = 0
         self.spread_form: StandardForm | None = None
@@ -80,8 +82,10 @@ class Phases:
     @property
     def idle_ray(self) -> int | None:
         """A profitable column with no entry. It has no state to prepare, and is itself a ray."""
+        if self.number == 1 or not len(self._empty):
+            return None
         columns = self._empty[self._form.cost[self._empty] < 0]
-        return int(columns[0]) if self.number == 2 and len(columns) else None
+        return int(columns[0]) if len(columns) else None
 
     @property
     def infeasibility_cost(self) -> Vector:
@@ -92,8 +96,10 @@ class Phases:
         form, columns = self._form, self._basis.columns
         cost = form.cost if self.number == 2 else np.zeros(len(form.cost))
         eligible = ~form.artificial & self._has_entries
-        eligible[columns] = eligible[self._barred] = False
-        candidates = np.flatnonzero(eligible)
+        eligible[columns] = False
+        if self._barred:
+            eligible[self._barred] = False
+        (candidates,) = eligible.nonzero()
         basic_cost = cost[columns] + self.infeasible
         if not basic_cost.any():
             # There is no ‖c_B‖ to normalise by.
@@ -115,7 +121,7 @@ class Phases:
         """`rhs` is b as the ratio test left it."""
         self._rhs = rhs
         self.infeasible[row], self._barred = False, []
-        fingerprint = hash((np.sort(self._basis.columns).tobytes(), self.infeasible.sum()))
+        fingerprint = hash((self._tags[self._basis.columns].sum(), np.count_nonzero(self.infeasible)))
         self._zero_steps = self._zero_steps + 1 if stalled else 0
         if fingerprint in self._visited:
             self._perturb(_PERTURBATION * 4.0 ** min(self._perturbations, 8))
