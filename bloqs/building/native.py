@@ -1,7 +1,7 @@
 """Loops over arrays, compiled by Numba when their module is imported.
 
 The machine code is kept on disk, and is made anew only when the loop's own file changes. So a
-loop calls no loop of another file.
+loop calls no loop of another file, and a change to `uniform` needs `__pycache__` cleared.
 """
 
 from collections.abc import Callable

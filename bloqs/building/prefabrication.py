@@ -17,7 +17,7 @@ T = TypeVar("T")
 def built(maker: Callable[..., T], *arguments: Any) -> T:
     """What a function, or a method of an attrs object, returns. Nothing given may hold data."""
     if isinstance(maker, MethodType):
-        maker, arguments = maker.__func__, (maker.__self__, *arguments)
+        arguments, maker = (maker.__self__, *arguments), maker.__func__
     return _forms(maker, len(arguments)).apply(arguments)
 
 

@@ -44,14 +44,15 @@ def add_row(
     return all_rows[:count], all_columns[:count], joined[:count]
 
 
-@native("UniTuple(i8, 2)(i8[:], i8[:], i8)")
-def longest_lines(rows: Indices, columns: Indices, size: int) -> tuple[int, int]:
-    """The most nonzeros in a row, and in a column."""
-    across, down = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for k in range(len(rows)):
-        across[rows[k]] += 1
-        down[columns[k]] += 1
-    return across.max(), down.max()
+@native("i8(i8[:])")
+def longest_line(lines: Indices) -> int:
+    """The most nonzeros that share a row, or a column; at least 1."""
+    if not len(lines):
+        return 1
+    lengths = np.zeros(lines.max() + 1, np.int64)
+    for line in lines:
+        lengths[line] += 1
+    return lengths.max()
 
 
 @native("Tuple((i8[::1], f8[::1]))(i8[:], f8[:], i8, i8)")
@@ -65,6 +66,6 @@ def slot_trees(lines: Indices, sizes: Floats, count: int, bits: int) -> tuple[In
     for level in range(bits):
         total = 0
         for j in range(count):
-            total -= -lengths[j] >> bits - level
+            total -= -lengths[j] >> (bits - level)  # It rounds up.
         nodes[level] = total
     return nodes, totals

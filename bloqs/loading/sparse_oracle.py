@@ -64,11 +64,10 @@ class SparseMatrix:
     @classmethod
     def from_matrix(cls, matrix: Any, keep_data: bool = True) -> "SparseMatrix":
         entries = Entries.of_matrix(matrix)
-        size = max(entries.shape)
         return cls(
-            size=size,
+            size=max(entries.shape),
             nonzeros=max(1, len(entries.values)),
-            sparsity=max(1, *loops().longest_lines(entries.rows, entries.columns, size)),
+            sparsity=max(map(loops().longest_line, (entries.rows, entries.columns))),
             largest=float(np.abs(entries.values).max(initial=0.0)) or 1.0,
             entries=entries if keep_data else None,
             is_complex=entries.is_complex,

@@ -6,7 +6,6 @@ here enumerates the M outcomes unless M is small.
 """
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -43,17 +42,8 @@ def zero_chance(amplitude: float, bits: int) -> float:
 
 def outcome_chance(outcomes: Any, positions: Any, bits: int) -> Vector:
     """The probability of each folded outcome."""
-    return _each(_outcome_chances, outcomes, positions, 2.0**bits)
-
-
-def chance_below(threshold: Any, positions: Any, bits: int) -> Vector:
-    """The probability that the folded outcome is below `threshold`."""
-    return _each(_chances_below, threshold, positions, 2.0**bits, _smooth_tail(bits))
-
-
-def _each(loop: Callable[..., Vector], first: Any, second: Any, *more: Any) -> Vector:
-    pair = np.array(np.broadcast_arrays(first, second), dtype=float)
-    return loop(*pair.reshape(2, -1), *more).reshape(pair.shape[1:])
+    pair = np.array(np.broadcast_arrays(outcomes, positions), dtype=float)
+    return _outcome_chances(*pair.reshape(2, -1), 2.0**bits).reshape(pair.shape[1:])
 
 
 def draw_outcome(place: float, bits: int, rng: np.random.Generator) -> int:
@@ -204,14 +194,6 @@ def _outcome_chances(outcomes: Vector, places: Vector, size: float) -> Vector:
     chances = np.empty(len(places))
     for i, place in enumerate(places):
         chances[i] = _chance(outcomes[i], place, _offset(place), size)
-    return chances
-
-
-@native("f8[::1](f8[::1], f8[::1], f8, f8[::1])")
-def _chances_below(thresholds: Vector, places: Vector, size: float, smooth: Vector) -> Vector:
-    chances = np.empty(len(places))
-    for i, place in enumerate(places):
-        chances[i] = _below(thresholds[i], place, _offset(place), size, smooth)
     return chances
 
 

@@ -121,7 +121,9 @@ class Phases:
         """`rhs` is b as the ratio test left it."""
         self._rhs = rhs
         self.infeasible[row], self._barred = False, []
-        fingerprint = hash((self._tags[self._basis.columns].sum(), np.count_nonzero(self.infeasible)))
+        fingerprint = hash(
+            (self._tags[self._basis.columns].sum(), np.count_nonzero(self.infeasible))
+        )
         self._zero_steps = self._zero_steps + 1 if stalled else 0
         if fingerprint in self._visited:
             self._perturb(_PERTURBATION * 4.0 ** min(self._perturbations, 8))

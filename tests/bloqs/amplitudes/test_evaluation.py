@@ -32,3 +32,10 @@ def test_a_polynomial_takes_points_in_any_shape():
     expected = chebval(grid, polynomial.coefficients())
     np.testing.assert_allclose(polynomial(grid), expected, atol=1e-9)
     assert polynomial(1.0) == pytest.approx(expected[1, 1])
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_side_gives_the_chance_of_a_hadamard_test(side):
+    for curve in (series_curve(np.array([0.1, 0.5, -0.2, 0.1])), erf_curve(0.9, 4.0)):
+        expected = ((1 + side * curve(POINTS, 0.1, 0.9, 0)) / 2) ** 2
+        np.testing.assert_allclose(curve(POINTS, 0.1, 0.9, side), expected, rtol=1e-14)

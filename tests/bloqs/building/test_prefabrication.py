@@ -10,7 +10,7 @@ from bloqs.building.prefabrication import built
 from bloqs.pivoting.constructions import Tolerances
 from bloqs.pivoting.data import RatioData, Sizes
 from bloqs.pivoting.paper.construction import PaperConstruction
-from bloqs.pivoting.tuned.proposals import RowProposals
+from bloqs.pivoting.tuned.proposals import RowProposals, for_row
 
 
 def test_one_function_serves_many_sizes():
@@ -24,15 +24,26 @@ def test_one_function_serves_many_sizes():
     assert len(prefabrication._forms(PaperConstruction.find_row, 3).forms) <= 2
 
 
-@pytest.mark.parametrize(
-    ("row", "precision", "message"),
-    [(-1, 0.01, "negative"), (2**200, 0.01, "must fit"), (0, 5.0, "between 0 and 1")],
-)
-def test_a_check_outlives_the_compilation(row, precision, message):
+@pytest.mark.parametrize(("row", "precision"), [(-1, 0.01), (2**200, 0.01), (0, 5.0)])
+def test_a_check_outlives_the_compilation(row, precision):
     rows = RowProposals(RatioData.from_sizes(Sizes(100, 200, 3, 10.0, 3, weighted=True)))
     assert built(rows.measure_entry, rows.data.column, 0.5, 7, 0.01).vote.prep.basis_state == 7
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=r"not a basis state|between 0 and 1") as plain:
+        rows.measure_entry(rows.data.column, 0.5, row, precision)
+    with pytest.raises(ValueError) as compiled:
         built(rows.measure_entry, rows.data.column, 0.5, row, precision)
+    assert compiled.value.args == plain.value.args
+
+
+def test_an_estimate_moves_to_any_row_that_fits_at_the_same_cost():
+    rows = RowProposals(RatioData.from_sizes(Sizes(100, 200, 3, 10.0, 3, weighted=True)))
+    first = rows.measure_entry(rows.data.column, 0.5, 7, 0.01)
+    states = 2 ** (first.vote.prep.widths["state"] - 1)
+    for row in (3, 0, 99, states - 1):
+        plain = rows.measure_entry(rows.data.column, 0.5, row, 0.01)
+        assert built(for_row, first, row) == plain and bloqs.cost(plain) == bloqs.cost(first)
+    with pytest.raises(ValueError, match="not a basis state"):
+        built(for_row, first, states)
 
 
 def test_a_constructor_that_looks_at_the_type_of_a_number_runs_as_it_is():

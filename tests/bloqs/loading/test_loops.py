@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from bloqs.loading.data import Entries
-from bloqs.loading.vectors import tree_nodes
+from bloqs.loading.vectors import SparseVectors, tree_nodes
+from bloqs.loading.weighted import WeightedMatrix
 
 
 def matrix(rows, columns):
@@ -25,3 +26,24 @@ def test_an_added_row(shape):
     dense = matrix(*shape)
     for row in (np.zeros(shape[1]), np.ones(shape[1], np.float32), matrix(3, shape[1])[0]):
         assert Entries.of_matrix(dense).with_row(row) == Entries.of_matrix(np.vstack([dense, row]))
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 9), (17, 17), (90, 4)])
+@pytest.mark.parametrize("phase", [1, 1j])
+def test_a_weighted_shape_has_the_trees_of_its_data(shape, phase):
+    dense = matrix(*shape) * phase
+    full, bare = (WeightedMatrix.from_matrix(dense, keep) for keep in (True, False))
+    assert bare.pattern.sparsity == max(np.count_nonzero(dense, axis).max() for axis in (0, 1))
+    norms = np.linalg.norm(dense, 1) * np.linalg.norm(dense, np.inf)
+    assert full.mu == bare.mu == pytest.approx(norms**0.5)
+    for lines, sizes in ((full.columns, bare.columns), (full.rows, bare.rows)):
+        assert lines.vectors == SparseVectors.of_trees(lines.vectors.entries, keep_data=True)
+        assert sizes.vectors == SparseVectors.of_trees(lines.vectors.entries, keep_data=False)
+
+
+@pytest.mark.parametrize("zero", [0, 1, 2])
+def test_a_zero_column_is_named(zero):
+    with pytest.raises(ValueError, match=f"column {zero} is zero"):
+        SparseVectors.from_columns(np.ones((4, 3)) * (np.arange(3) != zero))
+    with pytest.raises(ValueError, match="the vector is zero"):
+        SparseVectors.from_vector(np.zeros(zero + 1))

@@ -12,6 +12,12 @@ def amplitudes(bits):
     return np.array([0, 1, 1e-17, *edges, *np.random.default_rng(bits).random(8)])
 
 
+def chances_below(thresholds, place, bits):
+    """For a lone estimate, which is its own median."""
+    places = np.array([place])
+    return np.array([statistics.median_below(each, places, bits, 1)[0] for each in thresholds])
+
+
 @pytest.mark.parametrize("bits", [1, 3, 5, 6, 7, 10, 15])
 def test_the_closed_forms_equal_the_enumerated_distribution(bits):
     for amplitude in amplitudes(bits):
@@ -19,7 +25,7 @@ def test_the_closed_forms_equal_the_enumerated_distribution(bits):
         place, outcomes = statistics.position(amplitude, bits), np.arange(len(expected) + 1)
         chances = statistics.outcome_chance(outcomes[:-1], place, bits)
         np.testing.assert_allclose(chances, expected, atol=1e-9)
-        below = statistics.chance_below(outcomes, np.full(len(outcomes), place), bits)
+        below = chances_below(outcomes, place, bits)
         np.testing.assert_allclose(below, np.cumsum([0, *expected]), atol=1e-9)
 
 
@@ -42,7 +48,7 @@ def test_medians_lose_no_probability_outside_their_window(bits, votes):
 def test_forty_bits_are_not_enumerated_and_approach_the_limit():
     place = np.array([2.0**37 + 0.5])
     assert statistics.outcome_chance(2**37, place, 40) == pytest.approx(4 / np.pi**2)
-    assert statistics.chance_below(2**37, place, 40) == pytest.approx(0.5 - 4 / np.pi**2)
+    assert chances_below([2**37], place[0], 40) == pytest.approx(0.5 - 4 / np.pi**2)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +58,6 @@ def test_a_drawn_outcome_has_the_distribution_of_the_estimate(bits, place):
     rng, shots = np.random.default_rng(0), 20_000
     drawn = np.array([statistics.draw_outcome(place, bits, rng) for _ in range(shots)])
     thresholds = np.maximum(0, round(place) + np.array([-30, -3, -1, 0, 1, 2, 4, 30]))
-    expected = statistics.chance_below(thresholds, np.full(8, place), bits)
+    expected = chances_below(thresholds, place, bits)
     found = (drawn[:, None] < thresholds).mean(axis=0)
     assert (np.abs(found - expected) <= 4 * np.sqrt(expected * (1 - expected) / shots) + 1e-9).all()
