@@ -21,7 +21,11 @@ NEGLIGIBLE = 1e-18
 """Outcomes less likely than this are left out. Next to 1, a double cannot hold them."""
 
 _ENUMERATED_BITS = 5
+_BATCH = 1024
+"""So many places at a time keep their arrays in the fastest cache."""
+
 _TINY = 1e-100
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
 _ENVELOPE = 3.4
 """No outcome is likelier than this many times its share of a rounded Cauchy distribution."""
 
@@ -75,11 +79,9 @@ def median_outcomes(positions: Vector, bits: int, votes: int) -> tuple[Indices, 
 
 
 @lru_cache(maxsize=1024)
-def _estimator(bits: int, votes: int) -> tuple[float, Vector, int, float, int]:
-    """M, its table, the votes of a majority, the chance of so many in fair votes, and the reach."""
-    half = (votes + 1) // 2
-    fair = math.comb(2 * half - 1, half) / 2 ** (2 * half - 1)
-    return 2.0**bits, _smooth_tail(bits), half, fair, reach(votes, bits)
+def _estimator(bits: int, votes: int) -> tuple[float, Vector, int, int]:
+    """M, its table, the votes of a majority, and the reach."""
+    return 2.0**bits, _smooth_tail(bits), (votes + 1) // 2, reach(votes, bits)
 
 
 @lru_cache(maxsize=64)
@@ -104,30 +106,41 @@ def _smooth_tail(bits: int) -> Vector:
     return smooth - zeta(2, size + 1 - x)
 
 
+@native("f8(f8)", reordered=True)
+def _sine(x: float) -> float:
+    """Up to a right angle. Unlike a call of `sin`, it lets a loop take several places at once."""
+    total = 0.0
+    for n in range(len(_SINE)):
+        total = total * (x * x) + _SINE[n]
+    return x * total
+
+
 @native("f8(f8)")
-def _series(x: float) -> float:
-    """The asymptotic series of Σ 1/(x + k)² over k ≥ 0, which is within 1e-11 from x = 8 on."""
-    r = 1 / x
+def _inverse_squares(x: float) -> float:
+    """Σ 1/(x + k)² over k ≥ 0. From x = 8 on, its asymptotic series is within 1e-11."""
+    above, below = 0.0, 1.0
+    for k in range(8):
+        square = (min(x, 8.0) + k) ** 2
+        above, below = above * square + below, below * square
+    r = 1 / (x + 8 if x < 8 else x)
     s = r * r
-    return r + s * (0.5 + r * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s / 30))))
+    series = r + s * (0.5 + r * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s * (1 / 30)))))
+    return series + (above / below if x < 8 else 0.0)
 
 
-@native("f8(f8, f8, f8[::1])")
-def _tail(x: float, size: float, smooth: Vector) -> float:
+@native("f8[::1](f8[::1], f8, f8[::1])")
+def _tails(x: Vector, size: float, smooth: Vector) -> Vector:
     """H with H(x) − H(x + 1) = 1/(M·sin(πx/M))², and H(M + 1 − x) = −H(x)."""
-    mirror = size + 1 - x
-    if mirror == x:
-        return 0.0
-    near = min(x, mirror)
-    place = near * (2 * (len(smooth) - 1) / (size + 1))
-    i = max(0, min(int(place), len(smooth) - 2))
-    total = smooth[i] + (place - i) * (smooth[i + 1] - smooth[i])
-    if near < 8:
-        for k in range(0, 8, 2):
-            a, b = (near + k) ** 2, (near + k + 1) ** 2
-            total += (a + b) / (a * b)
-        near += 8
-    return math.copysign(1 / math.pi**2, mirror - x) * (total + _series(near))
+    found, last = np.empty(len(x)), len(smooth) - 2.0
+    for k in range(len(x)):
+        place = min(x[k], size + 1 - x[k]) * (2 * (last + 1) / (size + 1))
+        i = np.uint64(np.int64(min(last, place if place > 0 else 0.0)))
+        found[k] = smooth[i] + (place - np.int64(i)) * (smooth[i + np.uint64(1)] - smooth[i])
+    for k in range(len(x)):
+        mirror = size + 1 - x[k]
+        total = (found[k] + _inverse_squares(min(x[k], mirror))) * (1 / math.pi**2)
+        found[k] = total if mirror > x[k] else -total if mirror < x[k] else 0.0
+    return found
 
 
 @native("f8(f8, f8, intp)")
@@ -143,50 +156,61 @@ def _draw_steps(offset: float, size: float, stream: int) -> float:
 
 @native("f8(f8)")
 def _offset(place: float) -> float:
-    return math.sin(math.pi * (place - np.rint(place)))
+    return _sine(math.pi * (place - np.rint(place)))
 
 
 @native("f8(f8, f8, f8, f8)")
 def _chance(outcome: float, place: float, offset: float, size: float) -> float:
-    if outcome > size / 2:
-        return 0.0
     # Both kernels are taken the short way round, where a small angle keeps its digits.
     own, step = outcome - place, math.pi / size
-    chance = 1.0 if abs(own) < _TINY else (offset / size / math.sin(step * own)) ** 2
-    if 0 < outcome < size / 2:
-        mirrored = max(min(outcome + place, size - (outcome + place)), _TINY)
-        chance += (offset / size / math.sin(step * mirrored)) ** 2
-    return chance
+    mirrored = max(min(outcome + place, size - (outcome + place)), _TINY)
+    first, second = offset / (size * _sine(step * own)), offset / (size * _sine(step * mirrored))
+    chance = 1.0 if abs(own) < _TINY else first * first
+    chance += second * second if (outcome > 0) & (outcome < size / 2) else 0.0
+    return 0.0 if outcome > size / 2 else chance
 
 
-@native("f8(f8, f8, f8, f8, f8[::1])")
-def _below(threshold: float, place: float, offset: float, size: float, smooth: Vector) -> float:
-    if threshold <= 0 or threshold > size / 2:
-        return 1.0 if threshold > 0 else 0.0
+@native("f8[::1](f8[::1], f8[::1], f8, f8[::1])")
+def _below(thresholds: Vector, places: Vector, size: float, smooth: Vector) -> Vector:
+    """For each place, the chance that a lone estimate is below its threshold."""
+    found = np.zeros(len(places))
     if size <= 2**_ENUMERATED_BITS:
-        total = 0.0
-        for outcome in range(math.ceil(threshold)):
-            total += _chance(outcome, place, offset, size)
-        return min(1.0, total)
-    far = _tail(place + threshold, size, smooth)
-    if threshold > place:
-        return min(1.0, max(0.0, 1 - offset**2 * (_tail(threshold - place, size, smooth) + far)))
-    return min(1.0, max(0.0, offset**2 * (_tail(place - threshold + 1, size, smooth) - far)))
+        for outcome in range(int(size / 2) + 1):
+            for k in range(len(places)):
+                chance = _chance(outcome, places[k], _offset(places[k]), size)
+                found[k] += chance if outcome < thresholds[k] else 0.0
+    else:
+        for k in range(len(places)):
+            gap = thresholds[k] - places[k]
+            found[k] = gap if gap > 0 else 1 - gap
+        near, far = _tails(found, size, smooth), _tails(places + thresholds, size, smooth)
+        for k in range(len(places)):
+            square = _offset(places[k]) ** 2
+            inside, outside = 1 - square * (near[k] + far[k]), square * (near[k] - far[k])
+            found[k] = inside if thresholds[k] > places[k] else outside
+    for k in range(len(places)):
+        chance = min(1.0, max(0.0, found[k]))
+        found[k] = 0.0 if thresholds[k] <= 0 else 1.0 if thresholds[k] > size / 2 else chance
+    return found
 
 
-@native("f8(f8, i8, f8)")
-def _upset(p: float, half: int, fair: float) -> float:
-    """The chance that `half` or more of 2·`half` − 1 trials succeed, each with p ≤ ½."""
-    q = 1 - p
-    total = term = fair * (4 * p * q) ** half / (2 * q)
-    if total < NEGLIGIBLE / 1000:
-        return 0.0
-    for k in range(half, 2 * half - 1):
-        term *= (2 * half - 1 - k) * p / ((k + 1) * q)
-        if term < 1e-16 * total + NEGLIGIBLE / 1000:
-            break
-        total += term
-    return total
+@native("f8[::1](f8[::1], i8)")
+def _upsets(chances: Vector, half: int) -> Vector:
+    """The chance that the less likely side wins h = `half` or more of 2h − 1 trials.
+
+    With p ≤ ½ for that side, it is the sum of C(h − 1 + k, k)·p^h·(1 − p)^k over k < h.
+    """
+    least, size = (NEGLIGIBLE / 1000) ** (1 / half) / 4, len(chances)
+    p, powers, totals = np.empty(size), np.empty(size), np.empty(size)
+    for i in range(size):
+        chance = min(chances[i], 1 - chances[i])
+        p[i] = powers[i] = totals[i] = chance if chance > least else 0.0
+    for k in range(half - 1, 0, -1):
+        ratio = (half - 1 + k) / k
+        for i in range(size):
+            powers[i] *= p[i]
+            totals[i] = powers[i] + totals[i] * (ratio * p[i] * (1 - p[i]))
+    return totals
 
 
 @native("f8[::1](f8[::1], f8[::1], f8)")
@@ -197,49 +221,45 @@ def _outcome_chances(outcomes: Vector, places: Vector, size: float) -> Vector:
     return chances
 
 
-@native("f8[::1](f8, f8[::1], f8, f8[::1], i8, f8, i8)")
+@native("f8[::1](f8, f8[::1], f8, f8[::1], i8, i8)")
 def _medians_below(
-    threshold: float,
-    places: Vector,
-    size: float,
-    smooth: Vector,
-    half: int,
-    fair: float,
-    steps: int,
+    threshold: float, places: Vector, size: float, smooth: Vector, half: int, steps: int
 ) -> Vector:
-    chances, last, chance = np.empty(len(places)), -1.0, 0.0
-    for i, place in enumerate(places):
-        gap = place - (threshold - 0.5)
-        if abs(gap) > steps + 0.5:
-            chances[i] = gap < 0
-            continue
-        # Sparse data leaves many amplitudes equal.
-        if place != last:
-            p, last = _below(threshold, place, _offset(place), size, smooth), place
-            chance = _upset(p, half, fair) if p <= 0.5 else 1 - _upset(1 - p, half, fair)
-        chances[i] = chance
+    chances, near = np.empty(len(places)), np.empty(_BATCH, np.uint64)
+    for start in range(0, len(places), _BATCH):
+        count = np.uint64(0)
+        for i in range(np.uint64(start), np.uint64(min(start + _BATCH, len(places)))):
+            gap = places[i] - (threshold - 0.5)
+            chances[i], near[count] = gap < 0, i
+            count += np.uint64(abs(gap) <= steps + 0.5)
+        if count:
+            below = _below(np.full(count, threshold), places[near[:count]], size, smooth)
+            upsets = _upsets(below, half)
+            for k in range(count):
+                chances[near[k]] = upsets[k] if below[k] <= 0.5 else 1 - upsets[k]
     return chances
 
 
-@native("Tuple((i8[:, ::1], f8[:, ::1]))(f8[::1], f8, f8[::1], i8, f8, i8)")
+@native("Tuple((i8[:, ::1], f8[:, ::1]))(f8[::1], f8, f8[::1], i8, i8)")
 def _median_outcomes(
-    places: Vector, size: float, smooth: Vector, half: int, fair: float, steps: int
+    places: Vector, size: float, smooth: Vector, half: int, steps: int
 ) -> tuple[Indices, Vector]:
-    shape = len(places), int(min(2.0 * steps, size / 2 + 1))
-    outcomes, chances = np.empty(shape, np.int64), np.empty(shape)
-    for i, place in enumerate(places):
-        first, offset = max(0, math.floor(place) - steps + 1), _offset(place)
-        below = _below(first, place, offset, size, smooth)
-        # Each tail is taken from its own end, so that small probabilities keep their digits.
-        upper = below > 0.5
-        tail = -_upset(1 - below, half, fair) if upper else _upset(below, half, fair)
-        for j in range(shape[1]):
-            was_upper, earlier = upper, tail
-            below = min(1.0, below + _chance(first + j, place, offset, size))
-            upper = below > 0.5
-            tail = -_upset(1 - below, half, fair) if upper else _upset(below, half, fair)
-            outcomes[i, j], chances[i, j] = (
-                first + j,
-                max(0.0, tail - earlier + (upper != was_upper)),
-            )
+    count, width = len(places), int(min(2.0 * steps, size / 2 + 1))
+    outcomes, chances = np.empty((count, width), np.int64), np.empty((count, width))
+    firsts, below = np.maximum(0, places.astype(np.int64) - steps + 1), np.empty((count, width + 1))
+    below[:, 0] = _below(firsts.astype(np.float64), places, size, smooth)
+    for i in range(count):
+        first, place, offset = firsts[i], places[i], _offset(places[i])
+        for j in range(width):
+            outcomes[i, j], chances[i, j] = first + j, _chance(first + j, place, offset, size)
+        for j in range(width):
+            below[i, j + 1] = min(1.0, below[i, j] + chances[i, j])
+    tails = _upsets(below.ravel(), half).reshape(below.shape)
+    for i in range(count):
+        for j in range(width):
+            # Each tail is taken from its own end, so that small probabilities keep their digits.
+            was_upper, upper = below[i, j] > 0.5, below[i, j + 1] > 0.5
+            before = -tails[i, j] if was_upper else tails[i, j]
+            after = -tails[i, j + 1] if upper else tails[i, j + 1]
+            chances[i, j] = max(0.0, after - before + (upper != was_upper))
     return outcomes, chances
