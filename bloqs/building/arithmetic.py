@@ -77,6 +77,8 @@ class LessThanValue(WiredBloq):
     bits: Size
     value: Size
 
+    holds_data = True
+
     def __attrs_post_init__(self) -> None:
         check_size("bits", self.bits)
         check_word("value", self.value, self.bits)

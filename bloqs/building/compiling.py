@@ -11,11 +11,12 @@ from typing import Any
 
 import attrs
 from qualtran import Bloq
+from qualtran.bloqs.basic_gates import GlobalPhase
 
 from bloqs.building.adjoint import Inverted
 from bloqs.building.base import WiredBloq
 from bloqs.building.control import WithControl
-from bloqs.building.counting import RADIANS, Cost, Tally, needs_synthesis, summed, tally
+from bloqs.building.counting import Cost, Tally, needs_synthesis, summed, tally
 from bloqs.building.tracing import Traced, Tracer, value_of
 from bloqs.building.twins import Forms, Twins, assembler
 
@@ -84,8 +85,9 @@ def _traced_tally(tracer: Tracer, bloq: Any, traced: Callable[[Bloq], Tally]) ->
         except (TypeError, AttributeError):
             pass  # Its recording needs a true number, so it is counted when the function runs.
     make = _maker(bloq, inputs)
-    # Angles take too many values for a cache, and all those that need synthesis cost the same.
-    if not inputs or (isinstance(bloq, RADIANS) and needs_synthesis(bloq.angle)):
+    # Angles take too many values for a cache. All that need synthesis cost the same, as do all
+    # global phases.
+    if not inputs or isinstance(bloq, GlobalPhase) or needs_synthesis(bloq):
         return tally(_make(make, tuple(map(value_of, inputs))), _free, True)
     found = tracer.call(_counter(make), *inputs)
     # Most counts of a part are zero, and under that condition they stay off the tape.

@@ -38,7 +38,7 @@ from bloqs.building.tracing import untraced
 T_PER_TOFFOLI = 4
 """T gates in one And, Toffoli or controlled swap, with measurement-based uncomputation."""
 
-RADIANS = (Rx, Ry, Rz)
+_RADIANS = (Rx, Ry, Rz)
 _HALF_TURNS = (XPowGate, YPowGate, ZPowGate)
 
 
@@ -264,23 +264,28 @@ def _refuse(callee: Bloq) -> GateCounts:
     raise _NotALeaf
 
 
+@untraced
 def _is_fraction(eighths: float) -> bool:
     """Qualtran takes any angle below 1e-12 for zero. Ours matter down to 1e-20."""
     return abs(eighths - round(eighths)) > 1e-15 * abs(eighths)
 
 
-@untraced
-def needs_synthesis(angle: float) -> bool:
-    """Whether a rotation by so many radians is neither a Clifford nor a T gate."""
-    return _is_fraction(4 * (angle / math.pi))
+def _eighths(gate: Any) -> Real:
+    return 4 * (gate.angle / math.pi if isinstance(gate, _RADIANS) else gate.exponent)
+
+
+def needs_synthesis(bloq: Bloq) -> bool:
+    """Whether it is a rotation that is neither a Clifford nor a T gate."""
+    if not isinstance(bloq, _RADIANS + _HALF_TURNS):
+        return False
+    return symbolic(eighths := _eighths(bloq)) or bool(_is_fraction(eighths))
 
 
 def _leaf(bloq: Bloq, model: Pricer) -> Cost | None:
-    if isinstance(bloq, RADIANS + _HALF_TURNS):
-        eighths = 4 * (bloq.angle / math.pi if isinstance(bloq, RADIANS) else bloq.exponent)
-        if symbolic(eighths) or _is_fraction(eighths):
-            return Cost(rotation_count=1, rotation_t_count=model(bloq.eps))
-        return Cost(t_gates=round(eighths) % 2)
+    if needs_synthesis(bloq):
+        return Cost(rotation_count=1, rotation_t_count=model(bloq.eps))
+    if isinstance(bloq, _RADIANS + _HALF_TURNS):
+        return Cost(t_gates=round(_eighths(bloq)) % 2)
     try:
         gates = bloq.my_static_costs(QECGatesCost())
         if gates is NotImplemented:

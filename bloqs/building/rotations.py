@@ -25,8 +25,11 @@ from bloqs.building.circuit import Circuit, Wires
 from bloqs.building.examples import example
 from bloqs.building.maths import Real, Size, address_bits, check_size, named, symbolic
 from bloqs.building.reflections import equality
+from bloqs.building.tracing import untraced
 
 HADAMARD = Hadamard()
+
+_acos = untraced(math.acos)
 
 
 def hadamards(c: Circuit, wires: Wires, width: Size) -> None:
@@ -134,6 +137,8 @@ class UniformSuperposition(WiredBloq):
     size: Size
     rotation_eps: Real = DEFAULT_ROTATION_EPS
 
+    holds_data = True
+
     def __attrs_post_init__(self) -> None:
         check_size("size", self.size, least=2)
 
@@ -148,7 +153,7 @@ class UniformSuperposition(WiredBloq):
             self._amplify(c, target, bits)
 
     def _amplify(self, c: Circuit, target: Wires, bits: Size) -> None:
-        angle = ANY_ANGLE if symbolic(bits) else math.acos(1 - 2**bits / (2 * self.size))
+        angle = ANY_ANGLE if symbolic(bits) else _acos(1 - 2**bits / (2 * self.size))
         phase = ZPowGate(angle / math.pi, eps=self.rotation_eps)
         inside = c.scratch(1)
         with c.around(LessThanValue(bits, self.size), target, inside):

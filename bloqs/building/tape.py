@@ -33,10 +33,10 @@ class Tape:
 
     def step(self, template: str, *parts: Any) -> Step:
         """The same expression gives the same step."""
-        parts = tuple(part if type(part) is Step else self._constant(part) for part in parts)
-        if (key := (template, *parts)) not in self._steps:
-            self._steps[key] = Step(len(self._steps) + 1, template, parts)
-        return self._steps[key]
+        key = template, *[part if type(part) is Step else self._constant(part) for part in parts]
+        if (step := self._steps.get(key)) is None:
+            step = self._steps[key] = Step(len(self._steps) + 1, template, key[1:])
+        return step
 
     def require(self, condition: Step, outcome: bool = True) -> bool:
         return self._conditions.setdefault(condition, outcome)

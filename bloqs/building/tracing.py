@@ -30,7 +30,7 @@ class Tracer:
         self._sums: dict[frozenset[tuple[Step, int]], Step] = {}
 
     def step(self, template: str, *parts: Any) -> Step:
-        return self.tape.step(template, *(p.step if type(p) is Traced else p for p in parts))
+        return self.tape.step(template, *[p.step if type(p) is Traced else p for p in parts])
 
     def traced(self, step: Step, value: Any) -> "Traced":
         """The stand-in for `step`, which now has this `value`."""
@@ -48,6 +48,10 @@ class Tracer:
 
     def combine(self, a: Any, factor: int, b: Any) -> Any:
         """a + factor·b, for integers."""
+        if not factor or (type(b) is int and not b):
+            return a
+        if factor == 1 and type(a) is int and not a:
+            return b
         (first, left, offset), (second, right, other) = _as_sum(a), _as_sum(b)
         terms, offset = dict(first), offset + factor * other
         for step, times in second.items():

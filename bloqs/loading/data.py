@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from bloqs.building.deferring import deferred
+from bloqs.building.maths import register_bits
 
 loops = partial(deferred, "bloqs.loading.loops")
 
@@ -96,6 +97,18 @@ class Entries:
     def lengths(self) -> NDArray[np.int64]:
         """The nonzeros of each column."""
         return np.bincount(self.columns, minlength=self.shape[1])
+
+    @property
+    def norms(self) -> NDArray[np.float64]:
+        """The norm of each real column."""
+        return np.sqrt(np.bincount(self.columns, self.values**2, self.shape[1]))
+
+    @property
+    def nodes(self) -> tuple[int, ...]:
+        """The `SparseVectors.nodes` of the columns, which must have some nonzero."""
+        rows = np.ascontiguousarray(self.rows, np.int64)
+        columns = np.ascontiguousarray(self.columns, np.int64)
+        return tuple(loops().count_nodes(rows, columns, register_bits(self.shape[0])).tolist())
 
     @property
     def slots(self) -> NDArray[np.int64]:

@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 @native("i8[::1](i8[::1], i8[::1], i8)")
 def count_nodes(rows: Indices, columns: Indices, bits: int) -> Indices:
-    """See `tree_nodes`. Two neighbouring nonzeros part ways at the top bit that differs."""
+    """See `Entries.nodes`. Two neighbouring nonzeros part ways at the top bit that differs."""
     differences, nodes = np.empty(max(0, len(rows) - 1), np.int64), np.empty(bits, np.int64)
     for k in range(len(differences)):
         differences[k] = rows[k] ^ rows[k + 1] if columns[k] == columns[k + 1] else -1
@@ -57,7 +57,7 @@ def longest_line(lines: Indices) -> int:
 
 @native("Tuple((i8[::1], f8[::1]))(i8[:], f8[:], i8, i8)")
 def slot_trees(lines: Indices, sizes: Floats, count: int, bits: int) -> tuple[Indices, Floats]:
-    """The `tree_nodes` of lines whose nonzeros fill their first slots, and the sum of each line."""
+    """The `Entries.nodes` of lines whose nonzeros fill their first slots, and each line's sum."""
     lengths, totals = np.zeros(count, np.int64), np.zeros(count)
     for k in range(len(lines)):
         lengths[lines[k]] += 1

@@ -20,7 +20,7 @@ from bloqs.building.maths import (
 )
 from bloqs.building.scalars import plain_constructors
 from bloqs.building.tracing import untraced
-from bloqs.loading.data import Entries, loops
+from bloqs.loading.data import Entries
 
 _depth, _total, _occurrences = untraced(len), untraced(sum), untraced(tuple.count)
 
@@ -65,7 +65,7 @@ class SparseVectors:
         entries = Entries.of_matrix(matrix)
         vectors = cls.of_trees(entries, keep_data, qram)
         # Each column that is not zero has a root.
-        if not len(entries.values) or vectors.nodes[0] < vectors.count:
+        if vectors.nodes[0] < vectors.count or (vectors.count == 1 and not len(entries.values)):
             which = "the vector" if vectors.count == 1 else f"column {entries.lengths.argmin()}"
             raise ValueError(f"{which} is zero, so it cannot be normalised")
         return vectors
@@ -73,8 +73,9 @@ class SparseVectors:
     @classmethod
     def of_trees(cls, entries: Entries, keep_data: bool, qram: bool = False) -> "SparseVectors":
         """Unchecked: the state of a column that is zero is arbitrary."""
-        data, phases = entries if keep_data else None, len(entries.values) * entries.is_complex
-        return cls(entries.shape[1], tree_nodes(entries), data, qram, None, phases)
+        data = entries if keep_data else None
+        phases = len(entries.values) if entries.is_complex else 0
+        return cls(entries.shape[1], entries.nodes, data, qram, None, phases)
 
     @classmethod
     def from_vector(
@@ -114,13 +115,6 @@ class SparseVectors:
     def angle_bits(self, error: Real) -> Size:
         """The angle width at which rounding moves each state by at most `error`."""
         return ceil_log2(math.pi * self.angles / error)
-
-
-def tree_nodes(entries: Entries) -> tuple[int, ...]:
-    """The `nodes` of the columns of a matrix, which must have some nonzero."""
-    rows = np.ascontiguousarray(entries.rows, np.int64)
-    columns = np.ascontiguousarray(entries.columns, np.int64)
-    return tuple(loops().count_nodes(rows, columns, register_bits(entries.shape[0])).tolist())
 
 
 def _widest(length: int, nonzeros: int) -> list[int]:

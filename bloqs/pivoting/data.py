@@ -166,7 +166,7 @@ class EdgeData:
         """See `PricingData.from_basis`."""
         entries, basic, own = _candidates(basis, columns, basic_cost, cost)
         vectors = basis.vectors(entries)
-        ratios = own / np.sqrt(np.bincount(entries.columns, entries.values**2))
+        ratios = own / entries.norms
         return cls(
             basis,
             vectors,

@@ -32,23 +32,20 @@ class Factors:
         lower, upper, pivots = lu.L, lu.U, lu.U.diagonal()
         with np.errstate(over="ignore"):
             upper.data /= np.repeat(pivots, np.diff(upper.indptr))
-        rows, columns, ones = lu.perm_r.astype("u4"), lu.perm_c.astype("u4"), np.ones(len(pivots))
-        self._forward = rows, ones, *_eliminations(lower.tocsr(), upper.tocsr()), pivots, columns
-        self._backward = columns, pivots, *_eliminations(upper, lower), ones, rows
+        rows, columns = lu.perm_r.astype("u4"), lu.perm_c.astype("u4")
         self._changes = np.empty((MAX_UPDATES, matrix.shape[0]))
         self._places = np.empty(MAX_UPDATES, dtype=np.int64)
+        both = rows, columns, pivots[columns], self._changes, self._places
+        self._forward = *both, *_eliminations(lower.tocsr(), upper.tocsr())
+        self._backward = *both, *_eliminations(upper, lower)
         self.updates = 0
 
     def solve(self, rhs: Vector) -> Vector:
         """B⁻¹·rhs."""
-        x = _substitute(np.ascontiguousarray(rhs, float), *self._forward)
-        _update(x, self._changes, self._places, self.updates)
-        return x
+        return _solve(np.ascontiguousarray(rhs, float), False, self.updates, *self._forward)
 
     def solve_transposed(self, rhs: Vector) -> Vector:
-        rhs = np.ascontiguousarray(rhs, float)
-        updated = _update_transposed(rhs, self._changes, self._places, self.updates)
-        return _substitute(updated, *self._backward)
+        return _solve(np.ascontiguousarray(rhs, float), True, self.updates, *self._backward)
 
     def replace(self, place: int, direction: Vector) -> None:
         """Put the column a at `place`, where `direction` is B⁻¹a."""
@@ -99,23 +96,9 @@ def _list(
     return count
 
 
-@native(f"f8[::1]({FLOATS}, u4[::1], f8[::1], u4[:, ::1], u4[::1], f8[::1], f8[::1], u4[::1])")
-def _substitute(
-    rhs: Vector,
-    into: Any,
-    before: Vector,
-    steps: Any,
-    sources: Any,
-    multiples: Vector,
-    after: Vector,
-    back: Any,
-) -> Vector:
-    size, start = len(into), np.uint64(0)
-    if len(rhs) != size:
-        raise ValueError("the right-hand side does not fit the basis")
-    y, x = np.empty(size), np.empty(size)
-    for i in range(size):
-        y[into[i]] = rhs[i] / before[into[i]]
+@native("void(f8[::1], u4[:, ::1], u4[::1], f8[::1])")
+def _eliminate(y: Vector, steps: Any, sources: Any, multiples: Vector) -> None:
+    start = np.uint64(0)
     one, two = np.uint64(1), np.uint64(2)
     for step in range(len(steps)):
         # Two running sums keep the adder busy.
@@ -128,9 +111,6 @@ def _substitute(
             even += multiples[start] * y[sources[start]]
         y[steps[step, 0]] -= even + odd
         start = end
-    for i in range(size):
-        x[i] = y[back[i]] / after[back[i]]
-    return x
 
 
 @native("void(f8[::1], f8[:, ::1], i8[::1], i8)", reordered=True)
@@ -154,6 +134,45 @@ def _update_transposed(rhs: Vector, changes: Vector, places: Indices, count: int
             total += changes[k, i] * rhs[i]
         updated[places[k]] += total
     return updated
+
+
+@native(
+    f"f8[::1]({FLOATS}, b1, i8, u4[::1], u4[::1], f8[::1], f8[:, ::1], i8[::1],"
+    " u4[:, ::1], u4[::1], f8[::1])"
+)
+def _solve(
+    rhs: Vector,
+    transposed: bool,
+    updates: int,
+    rows: Any,
+    columns: Any,
+    pivots: Vector,
+    changes: Vector,
+    places: Indices,
+    steps: Any,
+    sources: Any,
+    multiples: Vector,
+) -> Vector:
+    size = len(rows)
+    if len(rhs) != size:
+        raise ValueError("the right-hand side does not fit the basis")
+    (into, back), y = (columns, rows) if transposed else (rows, columns), np.empty(size)
+    if transposed:
+        x = _update_transposed(rhs, changes, places, updates)
+        for i in range(size):
+            x[i] /= pivots[i]
+    else:
+        x = rhs.copy()
+    for i in range(size):
+        y[into[i]] = x[i]
+    _eliminate(y, steps, sources, multiples)
+    for i in range(size):
+        x[i] = y[back[i]]
+    if not transposed:
+        for i in range(size):
+            x[i] /= pivots[i]
+        _update(x, changes, places, updates)
+    return x
 
 
 @native("void(f8[:, ::1], i8, i8, f8[::1])")

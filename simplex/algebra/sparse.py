@@ -15,6 +15,7 @@ class SparseColumns:
     def __init__(self, matrix: sp.csc_array) -> None:
         entries, (self._height, width) = Entries.of_matrix(matrix), matrix.shape
         starts = np.searchsorted(entries.columns, np.arange(width + 1))
+        self.entries = entries
         self._arrays = starts.astype("u8"), entries.rows.astype("u4"), entries.values
 
     def pick(self, columns: Indices) -> Entries:

@@ -103,7 +103,8 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         blocks = np.maximum(positive[rows, None], held[rows, None] & (u >= oracle.floor))
         x, x_chances = np.zeros((len(rows), 1), dtype=np.int64), np.ones((len(rows), 1))
         if oracle.numerator:
-            positions = self._positions(oracle.numerator, vertex.for_rhs)[rows]
+            amplitudes = self.amplitudes(oracle.numerator, vertex.for_rhs)[rows]
+            positions = position(amplitudes, value_bits(oracle.numerator))
             x, x_chances = median_outcomes(positions, bits, oracle.numerator.votes)
         u_chances *= blocks * (u > 0)
         return Pairs(len(vertex.rhs), Sine(bits), rows, (x, x_chances), (u, u_chances))

@@ -132,11 +132,16 @@ class Pairs(ListedValues):
         )
         super().__init__(size, items, chances)
         self._sine, self._half = sine, sine.widths["out"]
+        self._words: dict[int, int] = {}
         self._slack = unit * (sine.error + 1e-15)
 
     def word(self, entry: int) -> int:
         x, u = self._angles[entry].tolist()
-        return self._sine.value(x) << self._half | self._sine.value(u)
+        words = self._words
+        for angle in (x, u):
+            if angle not in words:
+                words[angle] = self._sine.value(angle)
+        return words[x] << self._half | words[u]
 
     def before(self, entries: Indices, threshold: int) -> Mask:
         best_x, best_u = divmod(threshold, 1 << self._half)

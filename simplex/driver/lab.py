@@ -13,6 +13,7 @@ from bloqs.reading_out.refinement import Reader
 from bloqs.reading_out.samplers import Loaded
 from bloqs.reading_out.solution import SAMPLERS
 from simplex.algebra.basis import Basis
+from simplex.algebra.candidates import Catalogue
 from simplex.algebra.vertex import Vertex
 from simplex.backends.circuits import CirqMachine
 from simplex.backends.emulator import Emulator
@@ -35,6 +36,7 @@ class Lab:
         self.settings, self.ledger = settings, Ledger()
         self.machine = MACHINES[settings.backend](basis, np.random.default_rng(settings.seed))
         self._basis, self._model = basis, rotation_model or RotationModel.named(settings.synthesis)
+        self.catalogue = Catalogue(basis.sparse)
         self._store: QRAMStore | None = None
         self._stored = np.zeros(0)
         self._loaded: list[Loaded] = []

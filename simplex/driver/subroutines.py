@@ -16,6 +16,7 @@ from bloqs.pivoting.constructions import Construction, Load, Tolerances
 from bloqs.pivoting.data import Sizes
 from bloqs.pivoting.iteration import load_candidates
 from bloqs.search.finding import FAILURE_SHARES
+from simplex.algebra.candidates import Candidates
 from simplex.algebra.vertex import Vertex
 from simplex.driver.lab import Lab
 from simplex.driver.ledger import Run
@@ -172,11 +173,11 @@ class Subroutines(Iteration, Generic[C]):
         return [self._part(replace(vertex, candidates=k, cost=cost)) for k, cost in parts]
 
     def _part(self, vertex: Vertex) -> tuple[Vertex, Load]:
-        system, corner = self.system, self._corner
+        system, corner, catalogue = self.system, self._corner, self.lab.catalogue
 
         @cache
         def load(kind: Any) -> Any:
-            columns = vertex.basis.sparse.pick(vertex.candidates)
+            columns = Candidates(catalogue, vertex.candidates)
             return load_candidates(kind, system, columns, vertex.basic_cost, vertex.cost, corner)
 
         return vertex, load

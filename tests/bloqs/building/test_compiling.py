@@ -7,6 +7,7 @@ import pytest
 import bloqs
 from bloqs.building import compiling
 from bloqs.building.compiling import Shortened, gate_counts, run_counts
+from bloqs.building.rotations import UniformSuperposition
 from tests.examples import EXAMPLES
 
 
@@ -42,3 +43,13 @@ def test_a_search_that_stopped_early_costs_what_its_bloq_does(name, field, value
     for value in values:
         run = Shortened(planned, field, value)
         assert run_counts(run) == (plain(run.ran), plain(planned).rotation_count)
+
+
+@pytest.mark.parametrize("controlled", [False, True])
+def test_a_superposition_over_any_number_of_items(controlled):
+    compiling._forms.cache_clear()
+    for size in [*range(2, 70), 3 << 20, (1 << 40) + 1, (1 << 60) - 1]:
+        bloq = UniformSuperposition(size)
+        for each in (bloq, bloq.adjoint()):
+            each = each.controlled() if controlled else each
+            assert gate_counts(each) == plain(each)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bloqs.loading.data import Entries
-from bloqs.loading.vectors import SparseVectors, tree_nodes
+from bloqs.loading.vectors import SparseVectors
 from bloqs.loading.weighted import WeightedMatrix
 
 
@@ -18,7 +18,7 @@ def test_the_nodes_of_each_level_are_its_distinct_prefixes(shape):
     dense, bits = matrix(*shape), max(1, (shape[0] - 1).bit_length())
     places = np.argwhere(dense).tolist()
     expected = [len({(i >> height, j) for i, j in places}) for height in range(bits, 0, -1)]
-    assert list(tree_nodes(Entries.of_matrix(dense))) == expected
+    assert list(Entries.of_matrix(dense).nodes) == expected
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 9), (17, 40)])

@@ -1,0 +1,85 @@
+"""The candidate columns of a pivot. Their shape is summed from tables, with no pass over them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bloqs.building.maths import register_bits
+from bloqs.building.native import native
+from bloqs.loading.data import Entries
+from simplex.algebra.sparse import SparseColumns
+from simplex.model.problem import Vector
+from simplex.model.standard_form import Indices
+
+
+class Catalogue:
+    """What each column adds to the shape of any set that holds it."""
+
+    def __init__(self, sparse: SparseColumns) -> None:
+        self.sparse = sparse
+        self._tables: dict[bool, Indices] = {}
+
+    @cached_property
+    def norms(self) -> Vector:
+        return self.sparse.entries.norms
+
+    def nodes(self, bordered: bool) -> Indices:
+        """By column, whether it has an entry in a row that is added below, and level."""
+        if bordered not in self._tables:
+            plain = self.sparse.entries
+            width = plain.shape[1]
+            kinds = [plain.with_row(np.full(width, x)) for x in (0, 1)] if bordered else [plain]
+            self._tables[bordered] = np.stack([_nodes_by_column(each) for each in kinds], axis=1)
+        return self._tables[bordered]
+
+
+def _nodes_by_column(entries: Entries) -> Indices:
+    """A nonzero starts a node where its path leaves that of the nonzero before it."""
+    bits, columns = register_bits(entries.shape[0]), entries.columns
+    paths = columns << bits | entries.rows
+    starts = (np.diff(paths >> height, prepend=-1) != 0 for height in range(bits, 0, -1))
+    counts = [np.bincount(columns[each], minlength=entries.shape[1]) for each in starts]
+    return np.column_stack(counts).astype(np.int32)
+
+
+class Candidates(Entries):
+    """Some columns, perhaps with a `row` below them. Their nonzeros are copied at first use."""
+
+    is_complex = False
+
+    def __init__(self, catalogue: Catalogue, picked: Indices, row: Vector | None = None) -> None:
+        self._catalogue, self._picked, self._row = catalogue, picked, row
+        self.shape = catalogue.sparse.entries.shape[0] + (row is not None), len(picked)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("rows", "columns", "values"):
+            raise AttributeError(name)
+        entries = self._catalogue.sparse.pick(self._picked)
+        vars(self).update(vars(entries if self._row is None else entries.with_row(self._row)))
+        return getattr(self, name)
+
+    def with_row(self, row: Vector) -> Entries:
+        if self._row is not None:
+            return super().with_row(row)
+        return Candidates(self._catalogue, self._picked, np.array(row, float).ravel())
+
+    @property
+    def norms(self) -> Vector:
+        return self._catalogue.norms[self._picked] if self._row is None else super().norms
+
+    @property
+    def nodes(self) -> tuple[int, ...]:
+        table = self._catalogue.nodes(self._row is not None)
+        row = np.zeros(len(self._picked)) if self._row is None else self._row
+        return tuple(_sum(table, self._picked, row).tolist())
+
+
+@native("i8[::1](i4[:, :, ::1], i8[:], f8[::1])")
+def _sum(table: Indices, picked: Indices, row: Vector) -> Indices:
+    totals = np.zeros(table.shape[2], np.int64)
+    for k in range(len(picked)):
+        column, kind = np.uint64(picked[k]), np.uint64(row[k] != 0)
+        for level in range(len(totals)):
+            totals[level] += table[column, kind, level]
+    return totals
