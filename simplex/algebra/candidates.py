@@ -25,12 +25,12 @@ class Catalogue:
         return self.sparse.entries.norms
 
     def nodes(self, bordered: bool) -> Indices:
-        """By column, whether it has an entry in a row that is added below, and level."""
+        """By whether a column has an entry in a row that is added below, by column, and level."""
         if bordered not in self._tables:
             plain = self.sparse.entries
             width = plain.shape[1]
             kinds = [plain.with_row(np.full(width, x)) for x in (0, 1)] if bordered else [plain]
-            self._tables[bordered] = np.stack([_nodes_by_column(each) for each in kinds], axis=1)
+            self._tables[bordered] = np.stack([_nodes_by_column(each) for each in kinds])
         return self._tables[bordered]
 
 
@@ -81,5 +81,5 @@ def _sum(table: Indices, picked: Indices, row: Vector) -> Indices:
     for k in range(len(picked)):
         column, kind = np.uint64(picked[k]), np.uint64(row[k] != 0)
         for level in range(len(totals)):
-            totals[level] += table[column, kind, level]
+            totals[level] += table[kind, column, level]
     return totals

@@ -21,7 +21,7 @@ class Factors:
     """B⁻¹ as (I + WᵀE)·B₀⁻¹: the LU factors of an earlier basis B₀, and one row of W a pivot.
 
     SuperLU factorises. A pivot solves some twenty times, which is quicker from our own list of
-    the eliminations.
+    the eliminations. W keeps only the entries that some pivot has touched.
     """
 
     def __init__(self, matrix: sp.csc_array) -> None:
@@ -33,26 +33,31 @@ class Factors:
         with np.errstate(over="ignore"):
             upper.data /= np.repeat(pivots, np.diff(upper.indptr))
         rows, columns = lu.perm_r.astype("u4"), lu.perm_c.astype("u4")
-        self._changes = np.empty((MAX_UPDATES, matrix.shape[0]))
+        self._changes = np.zeros((MAX_UPDATES, matrix.shape[0]))
         self._places = np.empty(MAX_UPDATES, dtype=np.int64)
         both = rows, columns, pivots[columns], self._changes, self._places
         self._forward = *both, *_eliminations(lower.tocsr(), upper.tocsr())
         self._backward = *both, *_eliminations(upper, lower)
+        self._touched, self._slots = np.empty(0, "u4"), np.full(len(pivots), -1)
         self.updates = 0
 
     def solve(self, rhs: Vector) -> Vector:
         """B⁻¹·rhs."""
-        return _solve(np.ascontiguousarray(rhs, float), False, self.updates, *self._forward)
+        rhs = np.ascontiguousarray(rhs, float)
+        return _solve(rhs, False, self.updates, self._touched, *self._forward)
 
     def solve_transposed(self, rhs: Vector) -> Vector:
-        return _solve(np.ascontiguousarray(rhs, float), True, self.updates, *self._backward)
+        rhs = np.ascontiguousarray(rhs, float)
+        return _solve(rhs, True, self.updates, self._touched, *self._backward)
 
     def replace(self, place: int, direction: Vector) -> None:
         """Put the column a at `place`, where `direction` is B⁻¹a."""
-        k, change = self.updates, -direction / direction[place]
-        change[place] += 1 / direction[place]
-        _carry(self._changes, k, place, change)
-        self._changes[k], self._places[k] = change, place
+        self._touched = _touch(self._touched, self._slots, direction)
+        k, slot = self.updates, self._slots[place]
+        change = -direction[self._touched] / direction[place]
+        change[slot] += 1 / direction[place]
+        _carry(self._changes, k, slot, change)
+        self._changes[k, : len(change)], self._places[k] = change, place
         self.updates += 1
 
 
@@ -113,37 +118,46 @@ def _eliminate(y: Vector, steps: Any, sources: Any, multiples: Vector) -> None:
         start = end
 
 
-@native("void(f8[::1], f8[:, ::1], i8[::1], i8)", reordered=True)
-def _update(x: Vector, changes: Vector, places: Indices, count: int) -> None:
-    weights = np.empty(count)
+@native("void(f8[::1], f8[:, ::1], u4[::1], i8[::1], i8)", reordered=True)
+def _update(x: Vector, changes: Vector, touched: Any, places: Indices, count: int) -> None:
+    own = np.empty(len(touched))
+    for i in range(len(own)):
+        own[i] = x[touched[i]]
     for k in range(count):
-        weights[k] = x[places[k]]
-    for k in range(count):
-        weight = weights[k]
+        weight = x[places[k]]
         if weight != 0:
-            for i in range(len(x)):
-                x[i] += weight * changes[k, i]
+            for i in range(len(own)):
+                own[i] += weight * changes[k, i]
+    for i in range(len(own)):
+        x[touched[i]] = own[i]
 
 
-@native(f"f8[::1]({FLOATS}, f8[:, ::1], i8[::1], i8)", reordered=True)
-def _update_transposed(rhs: Vector, changes: Vector, places: Indices, count: int) -> Vector:
-    updated = rhs.copy()
+@native(f"f8[::1]({FLOATS}, f8[:, ::1], u4[::1], i8[::1], i8)", reordered=True)
+def _update_transposed(
+    rhs: Vector, changes: Vector, touched: Any, places: Indices, count: int
+) -> Vector:
+    updated, own = np.empty(len(rhs)), np.empty(len(touched))
+    for i in range(len(rhs)):
+        updated[i] = rhs[i]
+    for i in range(len(own)):
+        own[i] = rhs[touched[i]]
     for k in range(count):
         total = 0.0
-        for i in range(len(rhs)):
-            total += changes[k, i] * rhs[i]
+        for i in range(len(own)):
+            total += changes[k, i] * own[i]
         updated[places[k]] += total
     return updated
 
 
 @native(
-    f"f8[::1]({FLOATS}, b1, i8, u4[::1], u4[::1], f8[::1], f8[:, ::1], i8[::1],"
+    f"f8[::1]({FLOATS}, b1, i8, u4[::1], u4[::1], u4[::1], f8[::1], f8[:, ::1], i8[::1],"
     " u4[:, ::1], u4[::1], f8[::1])"
 )
 def _solve(
     rhs: Vector,
     transposed: bool,
     updates: int,
+    touched: Any,
     rows: Any,
     columns: Any,
     pivots: Vector,
@@ -158,7 +172,7 @@ def _solve(
         raise ValueError("the right-hand side does not fit the basis")
     (into, back), y = (columns, rows) if transposed else (rows, columns), np.empty(size)
     if transposed:
-        x = _update_transposed(rhs, changes, places, updates)
+        x = _update_transposed(rhs, changes, touched, places, updates)
         for i in range(size):
             x[i] /= pivots[i]
     else:
@@ -171,7 +185,7 @@ def _solve(
     if not transposed:
         for i in range(size):
             x[i] /= pivots[i]
-        _update(x, changes, places, updates)
+        _update(x, changes, touched, places, updates)
     return x
 
 
@@ -182,3 +196,15 @@ def _carry(changes: Vector, count: int, place: int, change: Vector) -> None:
         if weight != 0:
             for i in range(len(change)):
                 changes[k, i] += weight * change[i]
+
+
+@native(f"u4[::1](u4[::1], i8[::1], {FLOATS})")
+def _touch(touched: Any, slots: Indices, direction: Vector) -> Any:
+    """`touched`, and the new nonzeros of `direction`. `slots` is told where each stands."""
+    joined, count = np.empty(len(slots), np.uint32), len(touched)
+    joined[:count] = touched
+    for i in range(len(slots)):
+        if direction[i] != 0 and slots[i] < 0:
+            joined[count], slots[i] = i, count
+            count += 1
+    return joined[:count]
