@@ -1,4 +1,4 @@
-"""The candidate columns of a pivot. Their shape is summed from tables, with no pass over them."""
+"""The candidate columns of a pivot. Their shape comes from tables, and not from their nonzeros."""
 
 from functools import cached_property
 from typing import Any
@@ -18,20 +18,23 @@ class Catalogue:
 
     def __init__(self, sparse: SparseColumns) -> None:
         self.sparse = sparse
-        self._tables: dict[bool, Indices] = {}
+        self._sums: dict[bool, tuple[Indices, Indices, Indices]] = {}
 
     @cached_property
     def norms(self) -> Vector:
         return self.sparse.entries.norms
 
-    def nodes(self, bordered: bool) -> Indices:
-        """By whether a column has an entry in a row that is added below, by column, and level."""
-        if bordered not in self._tables:
+    def nodes(self, picked: Indices, row: Vector | None) -> tuple[int, ...]:
+        """Those of `Candidates`. One set is much like the last, so only the changes are summed."""
+        if (bordered := row is not None) not in self._sums:
             plain = self.sparse.entries
             width = plain.shape[1]
             kinds = [plain.with_row(np.full(width, x)) for x in (0, 1)] if bordered else [plain]
-            self._tables[bordered] = np.stack([_nodes_by_column(each) for each in kinds])
-        return self._tables[bordered]
+            table = np.stack([_nodes_by_column(each) for each in kinds])
+            self._sums[bordered] = table, np.zeros(width, "u1"), np.zeros(table.shape[2], np.int64)
+        table, held, totals = self._sums[bordered]
+        _move(table, held, totals, picked, np.zeros(len(picked)) if row is None else row)
+        return tuple(totals.tolist())
 
 
 def _nodes_by_column(entries: Entries) -> Indices:
@@ -44,7 +47,7 @@ def _nodes_by_column(entries: Entries) -> Indices:
 
 
 class Candidates(Entries):
-    """Some columns, perhaps with a `row` below them. Their nonzeros are copied at first use."""
+    """Distinct columns, perhaps with a `row` below them. Their nonzeros are copied at first use."""
 
     is_complex = False
 
@@ -70,16 +73,18 @@ class Candidates(Entries):
 
     @property
     def nodes(self) -> tuple[int, ...]:
-        table = self._catalogue.nodes(self._row is not None)
-        row = np.zeros(len(self._picked)) if self._row is None else self._row
-        return tuple(_sum(table, self._picked, row).tolist())
+        return self._catalogue.nodes(self._picked, self._row)
 
 
-@native("i8[::1](i4[:, :, ::1], i8[:], f8[::1])")
-def _sum(table: Indices, picked: Indices, row: Vector) -> Indices:
-    totals = np.zeros(table.shape[2], np.int64)
+@native("void(i4[:, :, ::1], u1[::1], i8[::1], i8[:], f8[::1])")
+def _move(table: Indices, held: Indices, totals: Indices, picked: Indices, row: Vector) -> None:
+    """In `held`, a column is 0 if it is out of the set, 1 if in, and 2 if it has an entry in `row`."""
+    wanted = np.zeros(len(held), np.uint8)
     for k in range(len(picked)):
-        column, kind = np.uint64(picked[k]), np.uint64(row[k] != 0)
-        for level in range(len(totals)):
-            totals[level] += table[kind, column, level]
-    return totals
+        wanted[np.uint64(picked[k])] = 1 + (row[k] != 0)
+    for j in range(len(held)):
+        if wanted[j] != held[j]:
+            for kind, sign in ((held[j], -1), (wanted[j], 1)):
+                for level in range(len(totals) if kind else 0):
+                    totals[level] += sign * table[kind - 1, j, level]
+            held[j] = wanted[j]

@@ -13,10 +13,11 @@ class SparseColumns:
     """The columns of one real matrix."""
 
     def __init__(self, matrix: sp.csc_array) -> None:
-        entries, (self._height, width) = Entries.of_matrix(matrix), matrix.shape
-        starts = np.searchsorted(entries.columns, np.arange(width + 1))
-        self.entries = entries
-        self._arrays = starts.astype("u8"), entries.rows.astype("u4"), entries.values
+        self.entries, self._height = Entries.of_matrix(matrix), matrix.shape[0]
+        self._arrays, self._by_rows = (
+            _compressed(self.entries),
+            _compressed(self.entries.transposed()),
+        )
 
     def pick(self, columns: Indices) -> Entries:
         return Entries((self._height, len(columns)), *_pick(*self._arrays, columns))
@@ -29,7 +30,12 @@ class SparseColumns:
 
     def overlaps(self, vector: Vector) -> Vector:
         """Aᵀ·`vector`."""
-        return _overlaps(*self._arrays, vector)
+        return _overlaps(*self._by_rows, vector, self.entries.shape[1])
+
+
+def _compressed(entries: Entries) -> tuple[Indices, Indices, Vector]:
+    starts = np.searchsorted(entries.columns, np.arange(entries.shape[1] + 1))
+    return starts.astype("u8"), entries.rows.astype("u4"), entries.values
 
 
 def axis(size: int, place: int) -> Vector:
@@ -59,12 +65,15 @@ def _pick(
     return own_rows, columns, own
 
 
-@native("f8[::1](u8[::1], u4[::1], f8[::1], f8[::1])")
-def _overlaps(starts: Indices, rows: Indices, values: Vector, vector: Vector) -> Vector:
-    found = np.empty(len(starts) - 1)
-    for j in range(len(found)):
-        total = 0.0
-        for k in range(starts[j], starts[j + 1]):
-            total += values[k] * vector[rows[k]]
-        found[j] = total
+@native("f8[::1](u8[::1], u4[::1], f8[::1], f8[::1], i8)")
+def _overlaps(
+    starts: Indices, columns: Indices, values: Vector, vector: Vector, width: int
+) -> Vector:
+    """By rows, since most entries of the vector are zero in a large problem."""
+    found = np.zeros(width)
+    for i in range(len(starts) - 1):
+        weight = vector[i]
+        if weight != 0:
+            for k in range(starts[i], starts[i + 1]):
+                found[columns[k]] += values[k] * weight
     return found

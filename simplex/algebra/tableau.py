@@ -1,5 +1,6 @@
 """The exact quantities that the circuits hold in amplitudes. The driver never sees them."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -28,11 +29,13 @@ class Tableau:
 
     def edge_norms(self, columns: Indices) -> Vector:
         """‖B⁻¹A_k‖. Any whose updates have lost too many digits is computed afresh."""
-        stale = columns[self._errors[columns] > _NORM_ACCURACY * self._squares[columns]]
-        for k in stale.tolist():
+        norms, stale = _norms(self._squares, self._errors, columns)
+        for place in stale.tolist():
+            k = columns[place]
             edge = self._basis.factors.solve(self._basis.column(k))
             self._squares[k], self._errors[k] = edge @ edge, 0
-        return np.sqrt(self._squares[columns])
+            norms[place] = math.sqrt(self._squares[k])
+        return norms
 
     def costs(self, vertex: Vertex) -> tuple[Vector, Vector]:
         """c_k and c_BᵀB⁻¹A_k for each candidate, with c scaled so that ‖c_B‖ = 1."""
@@ -51,6 +54,21 @@ class Tableau:
             self._squares[entering], self._errors[entering] = 1, 0
 
         return update
+
+
+@native("Tuple((f8[::1], i8[::1]))(f8[::1], f8[::1], i8[:])")
+def _norms(squares: Vector, errors: Vector, columns: Indices) -> tuple[Vector, Indices]:
+    """The norms of these columns, and the places of those that are stale."""
+    norms, stale, count = np.empty(len(columns)), np.empty(len(columns), np.int64), 0
+    for place in range(len(columns)):
+        k = np.uint64(columns[place])
+        norms[place] = squares[k]
+        if errors[k] > _NORM_ACCURACY * squares[k]:
+            stale[count] = place
+            count += 1
+    for place in range(len(norms)):
+        norms[place] = np.sqrt(norms[place])
+    return norms, stale[:count]
 
 
 @native("void(f8[::1], f8[::1], f8[::1], f8[::1], f8)")

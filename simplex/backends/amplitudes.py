@@ -130,17 +130,26 @@ def _tested(
         entry = _gain(prep, square) * x.item(state)
         return np.array([(1 - entry if negated else 1 + entry) / 2])
     inner = machine.amplitudes(prep, vertex)
-    return (1 - inner if negated else 1 + inner) / 2
+    found = 1 - inner if negated else 1 + inner
+    found *= 0.5
+    return found
 
 
 @_amplitudes.register
 def _(bloq: RedCost, vertex: Vertex, machine: AlgebraicMachine) -> Vector:
     def work() -> Vector:
-        cost, implied = machine.tableau.costs(vertex)
-        norms = np.sqrt(machine.tableau.edge_norms(vertex.candidates) ** 2 + cost**2)
-        return (cost - implied) / norms / (math.sqrt(2) if vertex.basic_cost.any() else 1)
+        tableau, norm = machine.tableau, math.sqrt(2) if vertex.basic_cost.any() else 1
+        return _reduced_costs(*tableau.costs(vertex), tableau.edge_norms(vertex.candidates), norm)
 
     return machine.remembered(vertex, work)
+
+
+@native("f8[::1](f8[::1], f8[::1], f8[::1], f8)")
+def _reduced_costs(cost: Vector, implied: Vector, edges: Vector, norm: float) -> Vector:
+    found = np.empty(len(cost))
+    for k in range(len(cost)):
+        found[k] = (cost[k] - implied[k]) / math.sqrt(edges[k] ** 2 + cost[k] ** 2) / norm
+    return found
 
 
 @_amplitudes.register

@@ -24,6 +24,7 @@ from simplex.backends.machine import Estimator, SamplingMachine, Search, Values,
 from simplex.backends.rounds import draw_rounds, hit_chances
 from simplex.backends.statistics import (
     NEGLIGIBLE,
+    angle,
     draw_outcome,
     lone_position,
     median_below,
@@ -41,11 +42,13 @@ from simplex.model.standard_form import Indices
 class Emulator(AlgebraicMachine, SamplingMachine):
     """Reads every threshold, width and vote count from the bloq that it emulates."""
 
+    _angles: tuple[bytes, Vector] = b"", np.zeros(0)
+
     def acceptance(self, predicate: Bloq, size: int, vertex: Vertex) -> Vector:
         if isinstance(predicate, ThresholdTest):
             return predicate.acceptance(self.amplitudes(predicate.prep, vertex))
         sign, accepts_low, votes = sign_test(predicate)
-        positions = position(self.amplitudes(sign, vertex), sign.bits)
+        positions = self._placed(self.amplitudes(sign, vertex), sign.bits)
         low = median_below(sign.threshold, positions, sign.bits, votes)
         return low if accepts_low else 1 - low
 
@@ -90,7 +93,13 @@ class Emulator(AlgebraicMachine, SamplingMachine):
         return None if item < 0 else item
 
     def _positions(self, vote: Estimator, vertex: Vertex) -> Vector:
-        return position(self.amplitudes(vote, vertex), value_bits(vote))
+        return self._placed(self.amplitudes(vote, vertex), value_bits(vote))
+
+    def _placed(self, amplitudes: Vector, bits: int) -> Vector:
+        """As `position`. Pricing estimates the same amplitudes at several widths."""
+        if (key := amplitudes.tobytes()) != self._angles[0]:
+            self._angles = key, angle(amplitudes)
+        return self._angles[1] * (2.0**bits / np.pi)
 
     def _ratios(self, oracle: RatioOracle, vertex: Vertex) -> Values:
         """The three estimates of a row are independent, so their distributions multiply."""

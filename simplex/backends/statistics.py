@@ -31,7 +31,11 @@ _ENVELOPE = 3.4
 
 
 def position(amplitudes: Vector, bits: int) -> Vector:
-    return np.arcsin(np.minimum(np.abs(amplitudes), 1)) * (2.0**bits / np.pi)
+    return angle(amplitudes) * (2.0**bits / np.pi)
+
+
+def angle(amplitudes: Vector) -> Vector:
+    return np.arcsin(np.minimum(np.abs(amplitudes), 1))
 
 
 def lone_position(amplitude: float, bits: int) -> float:
@@ -194,13 +198,19 @@ def _below(thresholds: Vector, places: Vector, size: float, smooth: Vector) -> V
     return found
 
 
+@native("f8(i8)")
+def _least_upset(half: int) -> float:
+    """A side with no more than this chance in one trial wins the vote only negligibly."""
+    return (NEGLIGIBLE / 1000) ** (1 / half) / 4
+
+
 @native("f8[::1](f8[::1], i8)")
 def _upsets(chances: Vector, half: int) -> Vector:
     """The chance that the less likely side wins h = `half` or more of 2h − 1 trials.
 
     With p ≤ ½ for that side, it is the sum of C(h − 1 + k, k)·p^h·(1 − p)^k over k < h.
     """
-    least, size = (NEGLIGIBLE / 1000) ** (1 / half) / 4, len(chances)
+    least, size = _least_upset(half), len(chances)
     p, powers, totals = np.empty(size), np.empty(size), np.empty(size)
     for i in range(size):
         chance = min(chances[i], 1 - chances[i])
@@ -225,18 +235,29 @@ def _outcome_chances(outcomes: Vector, places: Vector, size: float) -> Vector:
 def _medians_below(
     threshold: float, places: Vector, size: float, smooth: Vector, half: int, steps: int
 ) -> Vector:
-    chances, near = np.empty(len(places)), np.empty(_BATCH, np.uint64)
+    chances, near, least = np.empty(len(places)), np.empty(_BATCH, np.uint64), _least_upset(half)
+    doubtful = np.empty(_BATCH, np.bool_)
     for start in range(0, len(places), _BATCH):
-        count = np.uint64(0)
-        for i in range(np.uint64(start), np.uint64(min(start + _BATCH, len(places)))):
-            gap = places[i] - (threshold - 0.5)
-            chances[i], near[count] = gap < 0, i
-            count += np.uint64(abs(gap) <= steps + 0.5)
+        own, found = places[start : start + _BATCH], chances[start : start + _BATCH]
+        for i in range(len(own)):
+            gap = own[i] - (threshold - 0.5)
+            # A lone estimate falls on the wrong side with at most 2·offset²/(π²·|gap|).
+            reaches = 2 / math.pi**2 * _offset(own[i]) ** 2 >= least * abs(gap)
+            found[i], doubtful[i] = gap < 0, reaches & (abs(gap) <= steps + 0.5)
+        count, last = np.uint64(0), -1.0
+        for i in range(len(own)):
+            # Sparse data leaves many amplitudes equal.
+            near[count] = i
+            count += np.uint64(doubtful[i] & (own[i] != last))
+            last = own[i]
         if count:
-            below = _below(np.full(count, threshold), places[near[:count]], size, smooth)
+            below = _below(np.full(count, threshold), own[near[:count]], size, smooth)
             upsets = _upsets(below, half)
             for k in range(count):
-                chances[near[k]] = upsets[k] if below[k] <= 0.5 else 1 - upsets[k]
+                found[near[k]] = upsets[k] if below[k] <= 0.5 else 1 - upsets[k]
+            for i in range(1, len(own)):
+                if own[i] == own[i - 1]:
+                    found[i] = found[i - 1]
     return chances
 
 

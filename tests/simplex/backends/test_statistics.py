@@ -61,3 +61,16 @@ def test_a_drawn_outcome_has_the_distribution_of_the_estimate(bits, place):
     expected = chances_below(thresholds, place, bits)
     found = (drawn[:, None] < thresholds).mean(axis=0)
     assert (np.abs(found - expected) <= 4 * np.sqrt(expected * (1 - expected) / shots) + 1e-9).all()
+
+
+@pytest.mark.parametrize(("bits", "votes"), [(4, 9), (7, 21), (7, 61), (10, 15)])
+def test_many_medians_at_once_keep_their_small_chances(bits, votes):
+    rng, half = np.random.default_rng(bits), 2 ** (bits - 1)
+    values = rng.random(300)
+    picks = np.repeat(rng.integers(300, size=1500), rng.integers(1, 4, size=1500))
+    single = np.array([np.cumsum([0, *phase_estimation(value, bits)]) for value in values])
+    places = statistics.position(values, bits)[picks]
+    for threshold in (0, 1, half // 3, half - 1, half):
+        expected = binom.sf(votes // 2, votes, np.minimum(1, single[picks, threshold]))
+        found = statistics.median_below(threshold, places, bits, votes)
+        np.testing.assert_allclose(found, expected, rtol=1e-4, atol=2 * statistics.NEGLIGIBLE)
