@@ -78,7 +78,7 @@ class Candidates(Entries):
 
 @native("void(i4[:, :, ::1], u1[::1], i8[::1], i8[:], f8[::1])")
 def _move(table: Indices, held: Indices, totals: Indices, picked: Indices, row: Vector) -> None:
-    """In `held`, a column is 0 if it is out of the set, 1 if in, and 2 if it has an entry in `row`."""
+    """`held` is 0 for a column outside the set, 1 inside, and 2 if it has an entry in `row`."""
     wanted = np.zeros(len(held), np.uint8)
     for k in range(len(picked)):
         wanted[np.uint64(picked[k])] = 1 + (row[k] != 0)
