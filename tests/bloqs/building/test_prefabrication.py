@@ -24,11 +24,18 @@ def test_one_function_serves_many_sizes():
     assert len(prefabrication._forms(PaperConstruction.find_row, 3).forms) <= 2
 
 
-@pytest.mark.parametrize(("row", "precision"), [(-1, 0.01), (2**200, 0.01), (0, 5.0)])
-def test_a_check_outlives_the_compilation(row, precision):
+@pytest.mark.parametrize(
+    ("row", "precision", "message"),
+    [
+        (-1, 0.01, "not a basis state"),
+        (2**200, 0.01, "not a basis state"),
+        (0, 5.0, "between 0 and 1"),
+    ],
+)
+def test_a_check_outlives_the_compilation(row, precision, message):
     rows = RowProposals(RatioData.from_sizes(Sizes(100, 200, 3, 10.0, 3, weighted=True)))
     assert built(rows.measure_entry, rows.data.column, 0.5, 7, 0.01).vote.prep.basis_state == 7
-    with pytest.raises(ValueError, match=r"not a basis state|between 0 and 1") as plain:
+    with pytest.raises(ValueError, match=message) as plain:
         rows.measure_entry(rows.data.column, 0.5, row, precision)
     with pytest.raises(ValueError) as compiled:
         built(rows.measure_entry, rows.data.column, 0.5, row, precision)
