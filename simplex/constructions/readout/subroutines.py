@@ -33,10 +33,13 @@ _FINEST = 1e-15
 _CLEAR = 300
 """A pivot is trusted once it is this many times the residual of its column."""
 
-_TRIES, _SOUND_PIVOT = 8, 3e-3
-"""So many columns are tried for a pivot that is this share of its column."""
+_TRIES, _SOUND_PIVOT = 8, 0.2
+"""So many columns are tried. A pivot that is this share of its column is taken at once."""
 
-_SOUND_UNPINNING, _FAR = 0.03, 8
+_HARMLESS_GROWTH = 0.3
+"""A smaller pivot is taken if what it adds to the inverse is below this share of the guess of κ."""
+
+_SOUND_UNPINNING, _FAR = 0.3, 1.5
 """Below this share of its column, a pinned pivot gives way to one that is so many times larger."""
 
 
@@ -160,10 +163,14 @@ class ReadoutSubroutines(Iteration[list[Offer], Choice]):
             other = self._column_to_unpin(choice.row, share)
             if other and self._pivot_share(other.column, choice.row) > share:
                 return Entering(other.column, choice._replace(offer=other, unpins=True))
-            tried.append((share, offer))
             if share >= _SOUND_PIVOT:
+                return Entering(offer.column, choice)
+            # A pivot adds u times its row of the inverse, over u's entry there, to the inverse.
+            growth = float(np.linalg.norm(self._inverse_row(choice.row, _PRICES))) / share
+            tried.append((growth, offer))
+            if growth < _HARMLESS_GROWTH * self.kappa:
                 break
-        _, soundest = max(tried)
+        _, soundest = min(tried)
         return Entering(soundest.column, self._confirmed(soundest) or soundest)
 
     def _pivot_share(self, column: int, row: int) -> float:
@@ -171,7 +178,7 @@ class ReadoutSubroutines(Iteration[list[Offer], Choice]):
         return abs(u[row]).item() / float(np.linalg.norm(u))
 
     def _column_to_unpin(self, row: int, share: float) -> Offer | None:
-        """A pinned row blocks at once, so any column may take its place. Find a far sounder one."""
+        """A pinned row blocks at once, so any column may take its place. Find a sounder one."""
         vertex = self.vertex
         if not vertex.pinned[row] or share >= _SOUND_UNPINNING:
             return None

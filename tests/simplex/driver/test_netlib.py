@@ -43,3 +43,8 @@ def test_ranges_bounds_and_awkward_names(name):
 )
 def test_other_methods(settings):
     solves("kb2", **settings)
+
+
+@pytest.mark.slow
+def test_reading_out_leaves_a_vertex_at_which_every_row_is_degenerate():
+    solves("grow15", construction="readout", max_iterations=2000)
