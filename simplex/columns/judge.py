@@ -98,7 +98,7 @@ class ColumnJudge:
         return None
 
     def _has_drifted(self, check: Check) -> bool:
-        return bool((check.infeasible & ~self._phases.infeasible).any())
+        return bool((check.infeasible & ~self._phases.known_infeasible(check)).any())
 
     def _infeasible(self, check: Check, claims_optimal: bool) -> Verdict | None:
         phases, steering, farkas = self._phases, self.steering, None
@@ -106,7 +106,7 @@ class ColumnJudge:
             duals = check.duals(phases.infeasible * self._master.basis.signs)
             farkas = self.relaxation.farkas(duals.high)
         if farkas is not None and self._holds_for_all_columns(farkas.vector):
-            stuck = check.infeasible & phases.infeasible
+            stuck = check.infeasible & phases.known_infeasible(check)
             if farkas.relative_margin <= stuck.sum() and self._relax_limits(check, stuck):
                 return None
             if farkas.relative_margin > 1:
@@ -150,7 +150,7 @@ class ColumnJudge:
         if self._is_optimal(check):
             return Verdict(Status.OPTIMAL, "optimal")
         self.failed_checks += 1
-        self.steering.stayed_feasible()
+        self.steering.stayed_feasible(check.objective)
         self._retries += not self.steering.tighten_epsilon()
         return None
 

@@ -11,7 +11,7 @@ from simplex.columns.judge import ColumnJudge
 from simplex.columns.master import Master
 from simplex.columns.phases import ColumnPhases
 from simplex.constructions.iteration import Iteration, Leaving
-from simplex.driver.method import Method, Step
+from simplex.driver.method import Method, Step, Trial
 from simplex.execution.executor import Executor
 from simplex.model.result import Pivot
 from simplex.model.settings import construction_of
@@ -48,8 +48,9 @@ class ColumnMethod(Method):
     def _moving_variable(self, column: int) -> int:
         return column
 
-    def _pivot(self, entering: int, leaving: Leaving, iteration: Iteration[Any, Any]) -> bool:
+    def _pivot(self, trial: Trial, leaving: Leaving) -> bool:
         master, steering, row = self._problem, self._steering, leaving.row
+        entering, iteration = trial.column, trial.iteration
         assert row is not None, "no variable has an upper bound"
         pivot = Pivot(
             self._phases.number,
@@ -57,7 +58,7 @@ class ColumnMethod(Method):
             master.name(int(master.basis.columns[row])),
             iteration.kappa,
             iteration.t_count,
-            steering.epsilon,
+            trial.epsilon,
             steering.delta,
         )
         try:

@@ -8,6 +8,7 @@ from simplex.algebra.vertex import Vertex
 from simplex.columns.master import Master
 from simplex.driver.phases import cycle_perturbation
 from simplex.model.constructions import Construction
+from simplex.model.standard_form import Mask
 from simplex.verdicts.checks import Check
 
 
@@ -58,6 +59,10 @@ class ColumnPhases:
         """Whether phase I has no artificial left, which needs no subroutine to tell."""
         return self.number == 1 and not self.infeasible.any()
 
+    def known_infeasible(self, check: Check) -> Mask:
+        """Marks the rows whose variable phase I is driving to zero, and has not driven past it."""
+        return self.infeasible & (self._master.basis.signs * check.values > 0)
+
     def vertex(self) -> OracleVertex:
         """The current basis with the data of this phase."""
         master, basic = self._master, self._master.basis.columns
@@ -94,7 +99,7 @@ class ColumnPhases:
     def _perturb(self, size: float) -> None:
         """Raise the basic variables: b + Bη needs no solve."""
         basis = self._master.basis
-        scale = np.linalg.norm(self._rhs) / basis.norm or 1.0
+        scale = np.linalg.norm(self._master.rhs) / basis.norm or 1.0
         lift = scale * size * self._rng.uniform(0.5, 1, len(self._rhs)) * ~self.vertex().pinned
         self._rhs = self._rhs + basis.matrix @ (basis.signs * lift)
         self._perturbations, self._zero_steps = self._perturbations + 1, 0

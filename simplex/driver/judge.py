@@ -6,13 +6,14 @@ import numpy as np
 
 from simplex.algebra.precise import Precise
 from simplex.driver.phases import Phases
+from simplex.driver.progress import Progress
 from simplex.driver.shifts import COST_CAP
 from simplex.driver.steering import Steering, starting_settings
 from simplex.model.far_data import FAR
 from simplex.model.problem import Problem, Vector
 from simplex.model.result import Status
 from simplex.model.settings import Settings
-from simplex.model.standard_form import StandardForm
+from simplex.model.standard_form import Mask, StandardForm
 from simplex.verdicts.certificates import CANCELLATION, Relaxation
 from simplex.verdicts.checks import Check
 from simplex.verdicts.verdict import Verdict
@@ -20,15 +21,14 @@ from simplex.verdicts.verdict import Verdict
 RETRIES_AT_FINEST = 3
 """A failed check is tried again so often once no tolerance can fall, since searches may miss."""
 
-_PROGRESS = 0.5
-"""A shift alone answers a check if the violation has fallen to this share of the last one.
-
-Otherwise a tolerance falls as well. Shifts alone would go on at a few pivots a check, and so hand
-the work to the classical solves.
-"""
-
 _SLIGHT = 0.1
 """Capping the values shows more only if the violation is below this share of the largest."""
+
+_HARMLESS_DRIFT = 0.2
+"""Phase I lacks a column, and no finer δ, while drift is below this share of a falling violation.
+
+Tuned on the Netlib problems.
+"""
 
 FAILS = "the final check fails even at the finest tolerances"
 UNDECIDED = (
@@ -61,8 +61,7 @@ class Judge:
         self.relaxation = Relaxation(form, settings)
         self.checks = self.failed_checks = self._earlier_solves = self._retries = 0
         self._last_check: Check | None = None
-        self._primal_violation = self._dual_violation = np.inf
-        self._cost_cap = COST_CAP
+        self._progress, self._cost_cap = Progress(), COST_CAP
         phases.start(self.check())
         self.settings = starting_settings(settings, self._problem.most_rows)
         self.steering = Steering(self.settings, len(form.rhs))
@@ -83,7 +82,7 @@ class Judge:
     def mend_long_path(self) -> None:
         """Undo drift before phase I would lose much, and perturb b so that no vertex stalls."""
         check = self.check(self._phases.perturbed_form)
-        if self._has_drifted(check):
+        if self._drifted(check).any():
             self.failed_checks += 1
             self.steering.tighten_delta(lasting=True)
         self._phases.start(check)
@@ -121,17 +120,17 @@ class Judge:
             if phases.number == 1:
                 phases.shift_phase_one_costs(check)
             else:
-                phases.shift_costs(check, self._dual_violation, self._cost_cap)
+                phases.shift_costs(check, self._progress.dual, self._cost_cap)
         if _Shift.VALUES in shift and steering.chooses_delta and not steering.is_long:
             phases.shift_values()
 
-    def _has_drifted(self, check: Check) -> bool:
-        """Whether a variable breaks a bound that the ratio tests took it to be within."""
+    def _drifted(self, check: Check) -> Mask:
+        """Marks the rows whose variable breaks a bound that the ratio tests took it to keep."""
         unwatched = self._problem.unwatched()[check.columns]
-        return bool((check.infeasible & ~self._phases.known_infeasible(check) & ~unwatched).any())
+        return check.infeasible & ~self._phases.known_infeasible(check) & ~unwatched
 
     def _infeasible(self, check: Check, claims_optimal: bool) -> Verdict | _Shift:
-        phases, relaxation, steering = self._phases, self.relaxation, self.steering
+        phases, relaxation = self._phases, self.relaxation
         farkas, duals = None, np.zeros(len(check.columns))
         if phases.number == 1:
             duals = check.duals(phases.infeasibility_cost(check)).high
@@ -147,26 +146,31 @@ class Judge:
         self.failed_checks += 1
         if phases.can_perturb_less:
             return _Shift.NOTHING  # The perturbation is to blame, and no tolerance.
-        drifted = self._has_drifted(check)
-        passed = check.columns[check.infeasible & self._problem.unwatched()[check.columns]]
-        if self._problem.need(passed) and not drifted:
+        return self._answer_violation(check, duals, claims_optimal)
+
+    def _answer_violation(self, check: Check, duals: Vector, claims_optimal: bool) -> _Shift:
+        """Find what hid the violation: data that was left out, or too coarse a tolerance."""
+        phases, steering, sizes = self._phases, self.steering, np.abs(check.values)
+        unwatched, drift = self._problem.unwatched()[check.columns], self._drifted(check)
+        violation, drifted = float(sizes[check.infeasible].sum()), bool(drift.any())
+        if self._problem.need(check.columns[check.infeasible & unwatched]) and not drifted:
             return _Shift.NOTHING
-        lacks_column = claims_optimal and not drifted
+        is_falling = phases.number == 1 and violation < self._progress.primal
+        is_harmless = is_falling and sizes[drift].sum() < _HARMLESS_DRIFT * violation
+        lacks_column = claims_optimal and (not drifted or is_harmless)
         if lacks_column and self._needs_dear_columns(check.form, duals):
             phases.left_out[:] = False
             return _Shift.NOTHING
 
-        violation = float(np.abs(check.values[check.infeasible]).sum())
-        has_progressed = violation < _PROGRESS * self._primal_violation
-        self._primal_violation = violation
+        has_progressed = self._progress.record_primal(violation, phases.number)
         if lacks_column:
             answered = (has_progressed and steering.chooses_epsilon) or steering.tighten_epsilon()
         else:
-            is_slight = violation < _SLIGHT * check.values.max()
+            is_slight = violation < _SLIGHT * check.values[~unwatched].max(initial=0)
             can_shift = drifted and steering.chooses_delta and not steering.is_long
             is_enough = can_shift and has_progressed and is_slight
             answered = is_enough or steering.tighten_delta(lasting=drifted)
-        if not answered and not relaxation.relax_limits(check, check.infeasible):
+        if not answered and not self.relaxation.relax_limits(check, check.infeasible):
             self._retries += 1
         if lacks_column:
             return _Shift.COSTS | _Shift.VALUES
@@ -213,12 +217,10 @@ class Judge:
         if not len(improving):
             return Verdict(Status.OPTIMAL, "optimal")
         self.failed_checks += 1
-        steering.stayed_feasible()
+        steering.stayed_feasible(check.objective)
         was_left_out = self._phases.left_out[improving].any()
         self._phases.left_out[improving] = False
-        violation = float(-check.reduced_costs[improving].min())
-        has_progressed = violation < _PROGRESS * self._dual_violation
-        self._dual_violation = violation
+        has_progressed = self._progress.record_dual(float(-check.reduced_costs[improving].min()))
         answered = was_left_out or (has_progressed and steering.chooses_epsilon)
         if not answered and not steering.tighten_epsilon():
             relaxed = [self.relaxation.relax_cost(check.edge(column)) for column in improving]

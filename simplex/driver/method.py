@@ -21,11 +21,23 @@ from simplex.model.standard_form import StandardForm
 from simplex.support.collector import rare_collections
 from simplex.verdicts.verdict import Verdict
 
-_SOUND_PIVOT, _MOST_PASSED_OVER = 0.01, 3
-"""Up to so many columns are passed over for a pivot that is measured as this share of its column.
+_SOUND_PIVOT, _MOST_TRIALS = 0.01, 4
+"""Up to so many columns are tried for a pivot that is measured as this share of its column.
 
 A small pivot raises κ, and so the cost of all that follows. Tuned on the Netlib problems.
 """
+
+
+class Trial(NamedTuple):
+    """A column that pricing has found at the tolerance `epsilon`, with its ratio test.
+
+    `leaving` is `None` if no row blocks the column.
+    """
+
+    column: int
+    leaving: Leaving | None
+    iteration: Iteration[Any, Any]
+    epsilon: float
 
 
 class Step(NamedTuple):
@@ -104,34 +116,42 @@ class Method:
     def _iterate(self) -> int | None:
         """The paper's Algorithm 1, until it says "optimal" (`None`) or "unbounded" (the column)."""
         phases, steering = self._phases, self._steering
-        passed_over: list[int] = []
-        takes_any = False
         while not phases.finished:
             if (ray := phases.empty_improving_column) is not None:
                 return self._moving_variable(ray)
-            iteration = self._iteration(self._next_tolerances(), [] if takes_any else passed_over)
-            entering = self._price(iteration)
-            if entering is None and passed_over and not takes_any:
-                takes_any = True
-                continue
-            if entering is None:
+            if (trial := self._soundest_trial()) is None:
                 return None
-            blocking = iteration.find_blocking(entering)
-            leaving = None if blocking is None else iteration.find_row(blocking)
-            if leaving is None:
-                return self._moving_variable(entering.column)
-            may_choose = steering.chooses_delta and not steering.is_long and not takes_any
-            is_small = leaving.pivot_share < _SOUND_PIVOT
-            if may_choose and is_small and len(passed_over) < _MOST_PASSED_OVER:
-                passed_over.append(entering.column)
-                continue
-            passed_over, takes_any = [], False
-            if self._pivot(entering.column, leaving, iteration) and steering.wants_check:
+            if trial.leaving is None:
+                return self._moving_variable(trial.column)
+            if self._pivot(trial, trial.leaving) and steering.wants_check:
                 self.judge.mend_long_path()
             if phases.finished and steering.chooses_delta:
                 phases.start_phase_two()
                 steering.became_feasible()
         return None
+
+    def _soundest_trial(self) -> Trial | None:
+        """The first column whose pivot is sound, or else the best of those that were tried."""
+        steering = self._steering
+        may_choose = steering.chooses_delta and not steering.is_long
+        trials: list[Trial] = []
+        for _ in range(_MOST_TRIALS if may_choose else 1):
+            iteration = self._iteration(self._next_tolerances(), [each.column for each in trials])
+            if (entering := self._price(iteration)) is None:
+                break
+            blocking = iteration.find_blocking(entering)
+            leaving = None if blocking is None else iteration.find_row(blocking)
+            trials.append(Trial(entering.column, leaving, iteration, steering.epsilon))
+            if self._soundness(trials[-1]) >= 1:
+                break
+        return max(trials, key=self._soundness, default=None)
+
+    def _soundness(self, trial: Trial) -> float:
+        """The measured pivot, over the least that is taken at once. A ray needs no pivot."""
+        if trial.leaving is None:
+            return np.inf
+        caution = construction_of(self._settings).stall_caution if trial.leaving.stalled else 1
+        return trial.leaving.pivot_share / (caution * _SOUND_PIVOT)
 
     def _moving_variable(self, column: int) -> int:
         """The column of a claimed ray, as the judge numbers it."""
@@ -172,9 +192,10 @@ class Method:
         if time.monotonic() >= self._deadline:
             raise _Stop(Status.TIME_LIMIT, f"stopped after {self._settings.time_limit:g} seconds")
 
-    def _pivot(self, entering: int, leaving: Leaving, iteration: Iteration[Any, Any]) -> bool:
+    def _pivot(self, trial: Trial, leaving: Leaving) -> bool:
         """Make the pivot, unless the bound that it meets or the basis that it makes is unusable."""
         problem, phases, names = self._problem, self._phases, self.judge.relaxation.form.names
+        entering, iteration = trial.column, trial.iteration
         variable = entering if leaving.row is None else int(problem.basis.columns[leaving.row])
         if phases.reserves.hides(variable, leaving.row, leaving.at_far_bound):
             phases.reserves.release()
@@ -185,7 +206,7 @@ class Method:
             names[problem.variables[variable]],
             iteration.kappa,
             iteration.t_count,
-            self._steering.epsilon,
+            trial.epsilon,
             self._steering.delta,
         )
         problem.take_data(leaving.vertex, entering)

@@ -73,7 +73,7 @@ class Phases:
         self.perturbed_form = check.form if check.form is self.perturbed_form else None
         self.left_out[check.columns] = False
         self.reserves = Reserves(problem)
-        self._excluded, self._visited = [], set()
+        self._excluded, self._visited, self._size_of_x = [], set(), 0.0
         self._artificial = self._form.artificial[problem.variables]
         has_entries = np.diff(problem.basis.all_columns.indptr) > 0
         usable = ~self._artificial & ~self.left_out[problem.variables]
@@ -144,8 +144,12 @@ class Phases:
         return self.problem.outward_signs(self.infeasible)[check.columns]
 
     def known_infeasible(self, check: Check) -> Mask:
-        """Marks the rows of the check whose variable phase I is driving to zero."""
-        return self.infeasibility_cost(check) != 0
+        """Marks the rows of the check whose variable phase I is driving to zero.
+
+        A coarse ratio test can let an artificial pass zero. It then breaks the other bound, and
+        phase I is making that worse.
+        """
+        return self.infeasibility_cost(check) * check.values > 0
 
     def vertex(self, passed_over: Sequence[int] = ()) -> Vertex:
         """The current basis with the data of this phase, less some candidates."""
@@ -205,8 +209,11 @@ class Phases:
     def _perturb(self, size: float) -> None:
         """Break a cycle or a stall by raising the basic variables: b + Bη needs no solve."""
         problem, basis = self.problem, self.problem.basis
-        scale = np.linalg.norm(problem.rhs) / basis.norm or 1.0
-        lift = scale * size * self._rng.uniform(0.5, 1, len(problem.rhs)) * ~self.vertex().pinned
+        # The size never falls, or a b of zero would take each next one from the last perturbation.
+        guess = self._form.size_of_x if self._form.size_of_x < np.inf else 1.0
+        self._size_of_x = max(self._size_of_x, np.linalg.norm(problem.rhs) / basis.norm) or guess
+        shares = self._rng.uniform(0.5, 1, len(problem.rhs)) * ~self.vertex().pinned
+        lift = self._size_of_x * size * shares
         problem.rhs = problem.rhs + basis.matrix @ (basis.signs * lift)
         # A bound moves twice as far, so that a variable at its upper bound comes free too.
         problem.upper[basis.columns] += 2 * lift * ~self.infeasible

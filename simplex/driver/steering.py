@@ -1,5 +1,6 @@
 """The tolerances of each iteration. They follow what was measured, and whether checks passed."""
 
+import math
 from dataclasses import replace
 
 from bloqs.pivoting.simplex_iter import CONSTRUCTIONS
@@ -13,7 +14,10 @@ _STEP, _GIVEN_STEP = 4, 10
 _FIRST_LOOSENING = 16
 """δ is multiplied by this when phase I first ends."""
 
-_LONG = 2500
+_SAME_OBJECTIVE = 1e-9
+"""Objectives that differ by this share count as equal. It is well above the rounding of a check."""
+
+_LONG = 3000
 """A path is long beyond a pivot for each row, and so many more."""
 
 _LONG_DELTA, _FEWEST_BETWEEN = 1e-8, 500
@@ -33,9 +37,9 @@ class Steering:
 
     Pricing goes down a ladder of ε until it finds a column, and starts the next vertex one rung
     higher. It claims "optimal" only at the ladder's foot, which a failed check lowers. δ is lowered
-    when a check finds the point outside, and raised when one finds it inside. A tolerance that the
-    user gave only ever falls, and with the paper's construction ε then has no ladder. Reading out
-    costs only the logarithm of a tolerance, so it never has one.
+    when a check finds the point outside, and raised when one finds a better point inside. A
+    tolerance that the user gave only ever falls, and with the paper's construction ε then has no
+    ladder. Reading out costs only the logarithm of a tolerance, so it never has one.
 
     On a long path, coarse pivots are undoing each other's work. Then δ falls to a fine value and
     stays there, and the point is checked now and then.
@@ -53,7 +57,7 @@ class Steering:
         self.least_epsilon = settings.epsilon
         self.epsilon = self._ladder[0]
         self.delta = self._usual_delta = settings.delta
-        self._was_feasible = False
+        self._was_feasible, self._best_objective = False, math.inf
         self._overdue, self._between = -(rows + _LONG), max(rows, _FEWEST_BETWEEN)
         self._zero_steps = 0
 
@@ -111,8 +115,14 @@ class Steering:
         self._was_feasible = True
         self.changed_phase()
 
-    def stayed_feasible(self) -> None:
-        self._loosen(_STEP)
+    def stayed_feasible(self, objective: float) -> None:
+        """A check has found a feasible point. δ rises only if it is the best of those so far.
+
+        Otherwise δ could rise and fall by turns for ever, while the same few vertices come round.
+        """
+        if objective + _SAME_OBJECTIVE * abs(objective) < self._best_objective:
+            self._best_objective = objective
+            self._loosen(_STEP)
 
     def _loosen(self, factor: float) -> None:
         if self.chooses_delta and not self.is_long:

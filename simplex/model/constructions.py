@@ -32,6 +32,8 @@ class Construction:
             each row.
         stall_perturbation: The relative size of that perturbation. It must be large enough for
             the ratio test to see.
+        stall_caution: A step of zero gains nothing, so its pivot must be this many times larger
+            than another's to count as sound.
         degenerate_share: A long path is perturbed if this share of the steps between two checks is
             measured as zero. With `None`, a long path is neither checked nor perturbed.
         searches: Whether its subroutines are searches, which can split the columns and stop early.
@@ -52,6 +54,7 @@ class Construction:
     needs_kappa: bool = True
     stall_patience: int | None = None
     stall_perturbation: float = 2e-4
+    stall_caution: float = 1.0
     degenerate_share: float | None
     searches: bool = True
     rule_names: Mapping[str, str] = field(default_factory=dict)
@@ -67,6 +70,8 @@ _TABLE = (
         oracle_subroutines="paper:PaperOverOracle",
         first_tolerances={"epsilon": 0.1, "delta": 0.1, "t": 1.0},
         epsilon_ladder="if chosen",
+        # Its cost grows as κ², so trying another column pays sooner. Tuned on the Netlib problems.
+        stall_caution=5.0,
         # It pays more on a perturbed problem, so it waits until it is stuck. Tuned on `d6cube`.
         degenerate_share=0.98,
     ),

@@ -24,13 +24,18 @@ def size_of_x(rhs: Vector, must_be_met: NDArray[np.bool_], bounds: Vector) -> fl
         must_be_met: Marks the rows that x = 0 does not meet.
         bounds: The upper bounds, which tell only if no row has a limit.
     """
-    sizes = np.sort(np.abs(rhs[rhs != 0]))
+    sizes = np.abs(rhs[rhs != 0])
     if not len(sizes):
-        return float(bounds.min(initial=np.inf))
-    typical = sizes[(len(sizes) - 1) // 2]
+        # The least bound alone would make the others look far. The largest may truly be far.
+        return _lower_median(bounds[bounds <= FAR * bounds.min(initial=np.inf)])
+    typical = _lower_median(sizes)
     if len(sizes) == 1 and not must_be_met.any():
         typical = bounds.min(initial=typical)
     return float(np.abs(rhs[must_be_met]).max(initial=typical))
+
+
+def _lower_median(values: Vector) -> float:
+    return float(np.sort(values)[(len(values) - 1) // 2]) if len(values) else np.inf
 
 
 def dear_columns(cost: Vector) -> NDArray[np.bool_]:

@@ -81,6 +81,11 @@ class Check:
     def feasible(self) -> bool:
         return not self.infeasible.any()
 
+    @property
+    def objective(self) -> float:
+        """cᵀx, in the standard form."""
+        return float(self.form.cost @ self.x.high)
+
     def duals(self, basic_cost: Vector) -> Precise:
         return refined(self._entries.T, self._solve_transposed, Precise.of(basic_cost))[0]
 

@@ -21,6 +21,14 @@ class PaperConstruction(Construction):
     weighted = False
     runs = 6
 
+    @staticmethod
+    def coarsest_delta(rows: int) -> float:
+        """The δ at which a solve starts: 25/m, to one digit. The formula is tuned, not derived.
+
+        The ratio test ignores entries below δ. With many rows most are, and the point drifts out.
+        """
+        return float(f"{25 / rows:.1g}")
+
     def is_optimal(self, data: PricingData) -> IsOptimal:
         return IsOptimal.from_tolerance(data, self.tolerances.eps, self.failure, fit=self.fit)
 

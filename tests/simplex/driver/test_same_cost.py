@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import simplex
+from simplex.constructions.paper.subroutines import PaperSubroutines
 from simplex.driver import method
 from simplex.driver.run import run
 from simplex.driver.shifts import Reserves
@@ -20,10 +21,9 @@ every = pytest.mark.parametrize("construction", ["paper", "tuned", "readout"])
 @every
 @pytest.mark.parametrize("rewriting", ["bounds", "row", "columns"])
 def test_far_limits_and_penalties_change_no_pivot_and_no_gate(rewriting, construction):
-    """δ is given. Otherwise a far slack can decide whether a failed check lowers it."""
     problem = sparse_problem(12, seed=1)
     plain, other = (
-        simplex.solve(each, construction=construction, delta=0.01)
+        simplex.solve(each, construction=construction)
         for each in (problem, rewritten(problem, rewriting))
     )
     assert other.objective == pytest.approx(plain.objective)
@@ -137,3 +137,26 @@ def test_tiny_limits_that_stand_for_zero_do_not_move_the_scaling():
         for least in (0, 1e-8)
     )
     assert np.abs(np.log2(tiny.matrix.data / zero.matrix.data)).max() < 1.1
+
+
+@pytest.mark.parametrize(
+    ("shares", "stalled", "tried", "taken"),
+    [
+        ([0.02, 0.5, 0.5, 0.5], False, 1, 0),
+        ([0.02, 0.5, 0.5, 0.5], True, 2, 1),
+        ([0.001, 0.005, 0.002, 0.003], False, 4, 1),
+    ],
+)
+def test_of_several_small_pivots_the_largest_is_made(shares, stalled, tried, taken, monkeypatch):
+    find_row, entering = PaperSubroutines.find_row, []
+
+    def measured_as_given(iteration, blocking):
+        entering.append(int(np.flatnonzero(blocking.vertex.column)[0]))
+        share = shares[len(entering) - 1]
+        return find_row(iteration, blocking)._replace(pivot_share=share, stalled=stalled)
+
+    monkeypatch.setattr(PaperSubroutines, "find_row", measured_as_given)
+    problem = simplex.Problem.from_arrays(-np.ones(5), np.eye(5), row_upper=1)
+    (pivot,) = simplex.solve(problem, backend="exact", max_iterations=1).pivots
+    assert len(set(entering)) == len(entering) == tried
+    assert pivot.entering == f"x{entering[taken]}"

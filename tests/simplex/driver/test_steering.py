@@ -8,7 +8,8 @@ import pytest
 import bloqs
 import simplex
 from simplex.command_line.main import main
-from simplex.driver.steering import Steering
+from simplex.driver.progress import Progress
+from simplex.driver.steering import Steering, starting_settings
 from simplex.verdicts.checks import Check
 from tests.cases.generated import sparse_problem
 from tests.shared_data import needs_netlib, netlib_file
@@ -45,8 +46,30 @@ def test_a_given_tolerance_only_tightens_and_the_others_stay_free():
     for given, after in ((settings, 0.001), (simplex.Settings(), 0.1)):
         steering = Steering(given, rows=10)
         assert steering.tighten_delta(lasting=True)
-        steering.stayed_feasible()
+        steering.stayed_feasible(objective=0.0)
         assert steering.delta == after
+
+
+def test_delta_rises_only_at_a_better_point_so_that_no_cycle_can_last():
+    steering, deltas = Steering(simplex.Settings(), rows=10), []
+    for objective in (-1.0, -1.0 - 1e-15, 0.5, -2.0):
+        steering.tighten_delta(lasting=True)
+        steering.stayed_feasible(objective)
+        deltas.append(steering.delta)
+    assert deltas == [0.1, 0.025, 0.00625, 0.00625]
+
+
+def test_the_drift_of_phase_two_is_compared_with_its_own_last_drift():
+    progress = Progress()
+    checks = (1.0, 2), (0.4, 1), (0.3, 1), (1e-6, 1), (0.1, 2), (0.09, 2)
+    found = [progress.record_primal(*check) for check in checks]
+    assert found == [True, True, False, True, True, False]
+
+
+@pytest.mark.parametrize(("rows", "delta"), [(250, 0.1), (800, 0.03), (2500, 0.01)])
+def test_paper_starts_with_a_finer_delta_on_more_rows_unless_it_is_given(rows, delta):
+    assert starting_settings(simplex.Settings(), rows).delta == delta
+    assert starting_settings(simplex.Settings(delta=0.2), rows).delta == 0.2
 
 
 @both
