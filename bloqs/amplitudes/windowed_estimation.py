@@ -168,6 +168,11 @@ class WindowedEstimation(WiredBloq):
         """The error, in the angle and so in its sine, that only a miss exceeds."""
         return math.pi * lobe_bins(self.miss_probability) / self.period
 
+    @property
+    def ERROR_PROBABILITY(self) -> Real:
+        """`miss_probability`, under the name that `AmplitudeEstimation` has for its own."""
+        return self.miss_probability
+
     @cached_property
     def bits(self) -> Size:
         """The width of `value`."""

@@ -25,6 +25,21 @@ def reliably(estimation: AmplitudeEstimation, failure_probability: Real) -> Medi
     return MedianVote(estimation, votes)
 
 
+@frozen(slots=False, cache_hash=True)
+class SingleVote(MedianVote):
+    """A `MedianVote` that takes a single estimate as it is, with no copy and no further qubits."""
+
+    @cached_property
+    def widths(self) -> dict[str, Size]:
+        return widths_of(self.oracle) if self.votes == 1 else MedianVote.widths.func(self)
+
+    def wire(self, c: Circuit, value: Wires, work: Wires, **addresses: Wires) -> None:
+        if self.votes == 1:
+            c.add(self.oracle, value, work, **addresses)
+        else:
+            super().wire(c, value, work, **addresses)
+
+
 def value_bits(vote: Bloq) -> Size:
     """The width of an estimate or of a median of them, without working out its other widths."""
     if isinstance(vote, AmplitudeEstimation | WindowedEstimation):

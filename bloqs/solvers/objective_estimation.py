@@ -50,7 +50,7 @@ class ObjectiveEstimation(Estimate):
     For complex data it estimates the real part. The cost −i·c gives the imaginary part.
 
     Args:
-        vote: The estimate of the amplitude, or a median of several.
+        vote: A `MedianVote`, whose `oracle` estimates the amplitude. A window needs only one vote.
         scale: Twice α‖b‖‖c‖, where the solver holds A⁻¹/α.
         offset: −α‖b‖‖c‖, since the Hadamard test has the amplitude (1 + overlap)/2.
 

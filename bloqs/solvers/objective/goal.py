@@ -20,7 +20,7 @@ from bloqs.loading.sparse_vectors import SparseVectors
 from bloqs.loading.state_prep import StatePrepTree
 from bloqs.loading.weighted_matrix import WeightedMatrix
 from bloqs.numerics.maths import Real, check_between, holds_symbols, smaller, symbolic
-from bloqs.solvers.estimates import Estimate
+from bloqs.solvers.estimates import Estimate, SingleVote
 from bloqs.solvers.invertible_matrix import InvertibleMatrix, check_rhs, encode
 from bloqs.solvers.kernel_reflection.constructors import gradient_choices, worth_costing
 from bloqs.solvers.kernel_reflection.system_bounds import (
@@ -125,4 +125,4 @@ class Goal:
             test, eps, self.failure_probability, fit=False
         )
         scale = self.norms[0] * overlap.scale * self.norms[1]
-        return kind(estimation, 2 * scale, -scale)
+        return kind(SingleVote(estimation, 1), 2 * scale, -scale)

@@ -1,11 +1,15 @@
 """The estimate of cᵀA⁻¹b against NumPy, in the exact distribution of its circuit."""
 
+from pathlib import Path
+
+import attrs
 import numpy as np
 import pytest
 import sympy
 
 import bloqs
 from bloqs import GridState, ObjectiveEstimation, StencilEncoding
+from bloqs.counting.counts import count
 from bloqs.solvers.kernel_reflection.attempt import Average
 from tests.promises.amplitudes import chance_of_missing
 
@@ -16,7 +20,7 @@ LINE = {(0,): 2, (1,): -1, (-1,): -1}
 
 
 def reflects(estimate):
-    return isinstance(estimate.vote.prep.prep.solver, Average)
+    return isinstance(estimate.vote.oracle.prep.prep.solver, Average)
 
 
 def assert_meets(estimate, truth, error, failure_probability=0.01):
@@ -57,9 +61,20 @@ def test_the_circuit_is_within_its_share_at_either_end_of_the_norms(norms):
         encoding, state, state, 0.05, solution_norm=norms, **bounds
     )
     assert reflects(estimate)
-    amplitude = bloqs.state_vector(estimate.vote.prep)[0]
+    amplitude = bloqs.state_vector(estimate.vote.oracle.prep)[0]
     bias = abs(estimate.offset + estimate.scale * amplitude - 1)
-    assert 0.005 < bias <= 0.05 - estimate.scale * estimate.vote.tolerance
+    assert 0.005 < bias <= 0.05 - estimate.scale * estimate.vote.oracle.tolerance
+
+
+def test_its_vote_has_all_that_a_released_program_could_read_there():
+    vote = ObjectiveEstimation.from_system(A, B, [0, 1], 0.3).vote
+    released = (Path(__file__).parents[2] / "interfaces" / "0.2.0.txt").read_text("utf-8").split()
+    for part, prefix in (vote, "bloqs.MedianVote."), (vote.oracle, "bloqs.AmplitudeEstimation."):
+        members = [name.removeprefix(prefix) for name in released if name.startswith(prefix)]
+        assert len(members) >= 5 and [name for name in members if not hasattr(part, name)] == []
+    assert isinstance(vote, bloqs.MedianVote) and vote.votes == 1
+    assert count(vote) == count(vote.oracle)
+    assert count(attrs.evolve(vote, votes=3)) == count(bloqs.MedianVote(vote.oracle, 3))
 
 
 def test_a_stencil_needs_no_bounds():
