@@ -44,9 +44,9 @@ def transport(columns):
     return family.oracle, family.count, 0
 
 
-def transport_in_192_rows():
-    """Oracles of 3·10⁵ to 5·10²¹ columns. Fewer sites make up for more marginals."""
-    for sites in (64, 32, 16, 8):
+def transport_in_192_rows(choices=(48, 32, 24, 16, 12)):
+    """By default, oracles of 5·10⁶ to 2·10¹⁷ columns. Fewer sites make up for more marginals."""
+    for sites in choices:
         distances = np.abs(np.arange(sites)[:, None] - np.arange(sites))
         family = bloqs.TransportColumns.from_costs(192 // sites, np.round(256 / (1 + distances)))
         yield family.oracle, family.count, 0

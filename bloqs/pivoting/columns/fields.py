@@ -32,11 +32,20 @@ def packed(pattern: Iterable[int], widths: Sequence[int]) -> int:
     Raises:
         ValueError: `pattern` does not fit the fields.
     """
+    return in_mixed_radix(pattern, [2**width for width in widths])
+
+
+def in_mixed_radix(pattern: Iterable[int], bases: Sequence[int]) -> int:
+    """The number whose digits are `pattern`, each in its own base.
+
+    Raises:
+        ValueError: `pattern` does not fit the bases.
+    """
     index, given = 0, list(pattern)
-    if len(given) != len(widths):
-        raise ValueError(f"a pattern has {len(widths)} numbers, got {len(given)}")
-    for number, width in zip(given, widths, strict=True):
-        if not isinstance(number, numbers.Integral) or not 0 <= int(number) < 2**width:
-            raise ValueError(f"{number!r} in a pattern is no whole number below {2**width}")
-        index = index << width | int(number)
+    if len(given) != len(bases):
+        raise ValueError(f"a pattern has {len(bases)} numbers, got {len(given)}")
+    for number, base in zip(given, bases, strict=True):
+        if not isinstance(number, numbers.Integral) or not 0 <= int(number) < base:
+            raise ValueError(f"{number!r} in a pattern is no whole number below {base}")
+        index = index * base + int(number)
     return index

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import combinations
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,14 @@ from qualtran import QCDType, QInt
 from bloqs.arithmetic.addition import adder
 from bloqs.arithmetic.less_than import LessThanValue
 from bloqs.core.circuit import NOT, Circuit, Wires
-from bloqs.core.equality import equality
 from bloqs.core.examples import example
 from bloqs.core.wired_bloq import WiredBloq
 from bloqs.loading.lookups.lookup import Lookup, Table
 from bloqs.numerics.maths import Size, check_size, register_bits
 from bloqs.pivoting.columns.column_oracle import ColumnOracle
-from bloqs.pivoting.columns.fields import packed, split, unpacked
-from bloqs.pivoting.columns.planes import Words, as_words
+from bloqs.pivoting.columns.digits import digits
+from bloqs.pivoting.columns.fields import in_mixed_radix, split
+from bloqs.pivoting.columns.planes import Words
 from bloqs.pivoting.columns.registers import MOST_WORD_BITS, WordFormat
 
 _MOST_LISTED = 10**8
@@ -83,7 +84,8 @@ class TransportColumns(WiredBloq):
         cost_error: The most by which rounding moves the cost of a column.
 
     Registers:
-        index: A field for each marginal. It is valid if each is below `sites`.
+        index: The site of each marginal, as a digit in the base `sites`. So every index below
+            `count` is valid, and a search wastes none.
         rows, values, cost, valid: As in `ColumnOracle`.
 
     Raises:
@@ -139,10 +141,6 @@ class TransportColumns(WiredBloq):
         error = pairs * float(np.abs(words * unit - table).max())
         return cls(marginals, sites, lookup, least, unit, error)
 
-    @property
-    def _fields(self) -> list[int]:
-        return [register_bits(self.sites)] * self.marginals
-
     @cached_property
     def _cost_format(self) -> WordFormat:
         pairs, bits = math.comb(self.marginals, 2), self.pair_words.word_bits
@@ -155,7 +153,7 @@ class TransportColumns(WiredBloq):
     @cached_property
     def widths(self) -> dict[str, Size]:
         return {
-            "index": sum(self._fields),
+            "index": register_bits(self.count),
             "rows": self.marginals * register_bits(self.marginals * self.sites),
             "values": self.marginals,
             "cost": self._cost_format.bits,
@@ -175,7 +173,9 @@ class TransportColumns(WiredBloq):
     def wire(
         self, c: Circuit, index: Wires, rows: Wires, values: Wires, cost: Wires, valid: Wires
     ) -> None:
-        sites, marginals = split(index, self._fields), self.marginals
+        marginals = self.marginals
+        with c.compute() as decoded:
+            sites = digits(c, index, self.sites, marginals)
         row_words = split(rows, [self.widths["rows"] // marginals] * marginals)
         for table, site, row in zip(self._row_tables, sites, row_words, strict=True):
             c.add(table, site, row)
@@ -186,27 +186,17 @@ class TransportColumns(WiredBloq):
         for i in c.loop(len(pairs)):
             with c.around(self.pair_words, *pairs[i], word):
                 c.add(adder(bits, self._cost_format.bits), word, cost)
-        self._validate(c, sites, valid)
-
-    def _validate(self, c: Circuit, sites: list[Wires], valid: Wires) -> None:
-        bits, marginals = register_bits(self.sites), self.marginals
-        if self.sites == 2**bits:
+        c.uncompute(decoded)
+        if self.count == 2 ** self.widths["index"]:
             c.add(NOT, valid)
-            return
-        exists = c.scratch(marginals)
-        with c.compute() as done:
-            for i in c.loop(marginals):
-                c.add(LessThanValue(bits, self.sites), sites[i], exists[i])
-        with equality(c, exists, marginals, 2**marginals - 1) as all_exist, c.when(all_exist):
-            c.add(NOT, valid)
-        c.uncompute(done)
+        else:
+            c.add(LessThanValue(self.widths["index"], self.count), index, valid)
 
     @property
     def oracle(self) -> ColumnOracle:
-        """This bloq with the meaning of its words. Its indices end at the last valid one."""
-        k, size = self.marginals, self.index_of([self.sites - 1] * self.marginals) + 1
-        formats = WordFormat(1), self._cost_format
-        return ColumnOracle(self, k * self.sites, size, k, *formats, self.cost_error)
+        """This bloq with the meaning of its words."""
+        k, formats = self.marginals, (WordFormat(1), self._cost_format)
+        return ColumnOracle(self, k * self.sites, self.count, k, *formats, self.cost_error)
 
     @property
     def count(self) -> int:
@@ -224,24 +214,24 @@ class TransportColumns(WiredBloq):
         """
         if self.count > _MOST_LISTED:
             raise ValueError(f"more than {_MOST_LISTED:.0e} columns are too many to list")
-        found, sites = (as_words(x, self.widths["index"]) for x in ([0], range(self.sites)))
-        for bits in self._fields:
-            found = (found[:, None] << bits | sites).ravel()
-        return found
+        return np.arange(self.count)
 
     def pattern(self, index: int) -> tuple[int, ...]:
         """Reads an index.
 
         Args:
-            index: Any value of the register.
+            index: A number below `count`.
 
         Returns:
             The site of each marginal.
 
         Raises:
-            ValueError: `index` does not fit the register.
+            ValueError: `index` names no column.
         """
-        return unpacked(index, self._fields)
+        if not isinstance(index, Integral) or not 0 <= int(index) < self.count:
+            raise ValueError(f"an index must be a whole number below {self.count}, got {index!r}")
+        places = reversed(range(self.marginals))
+        return tuple(int(index) // self.sites**place % self.sites for place in places)
 
     def index_of(self, pattern: Iterable[int]) -> int:
         """Writes an index.
@@ -253,9 +243,9 @@ class TransportColumns(WiredBloq):
             Its index.
 
         Raises:
-            ValueError: A site does not fit its field, or there are too few or too many.
+            ValueError: A site does not exist, or there are too few or too many.
         """
-        return packed(pattern, self._fields)
+        return in_mixed_radix(pattern, [self.sites] * self.marginals)
 
 
 @example

@@ -38,7 +38,9 @@ def transport_cost(table, sites):
     return math.fsum(table[a][b] for a, b in combinations(sites, 2))
 
 
-@pytest.mark.parametrize("marginals, sites", [(2, 1), (2, 2), (3, 3), (4, 4), (3, 5), (2, 17)])
+@pytest.mark.parametrize(
+    "marginals, sites", [(2, 1), (2, 2), (3, 3), (4, 4), (4, 5), (3, 7), (2, 17)]
+)
 @pytest.mark.parametrize("low, high", [(0, 2), (-9, 9), (-5, -4)])
 def test_transport_on_every_index(marginals, sites, low, high):
     table = np.random.default_rng(sites).integers(low, high, (sites, sites)) / 4
@@ -51,7 +53,8 @@ def test_transport_on_every_index(marginals, sites, low, high):
     whole_register = bloqs.ColumnOracle.from_bloq(family, marginals * sites, **options)
     assert as_dict(whole_register.listed()) == as_dict(family.oracle.listed()) == expected
     assert family.indices().tolist() == sorted(expected)
-    assert (family.count, family.cost_error) == (len(expected), 0)
+    assert [family.index_of(family.pattern(index)) for index in expected] == list(expected)
+    assert (family.oracle.size, family.count, family.cost_error) == (*[len(expected)] * 2, 0)
 
 
 @pytest.mark.parametrize("bits", [1, 6, 40, 99])
