@@ -71,6 +71,12 @@ class MeasureNorm(Estimate):
     ‖x‖ = √(1/q − 1)/g. A reading of 0.012 stands for 0.010 to 0.014, and √(0.012/0.010) < 1.1.
     """
 
+    @classmethod
+    def reach(cls) -> float:
+        """Where q is not readable, 1/‖x‖ is at least this factor away from g."""
+        edge = cls.READABLE + _NORM_PRECISION
+        return math.sqrt(1 / edge - 1)
+
 
 @frozen(slots=False, cache_hash=True)
 class MeasureEntry(Estimate):
