@@ -34,6 +34,8 @@ PARTS = {
     "KernelPricing": ("the amplitude that prices a column", "bloq.search.oracle.oracle.prep", 2),
     "KernelRatioTest": ("the test of one row", "bloq.search.predicate", 2),
     "LinearSolver": ("the reflection at its heart", "bloq.attempt.reflect", 2),
+    "NormEstimation": ("the state whose amplitude it estimates", "bloq.vote.oracle.prep", 2),
+    "ObjectiveEstimation": ("the state whose amplitude it estimates", "bloq.vote.oracle.prep", 2),
 }
 """A second picture, of a part that lies too deep for the first: what it is, where, and how deep."""
 
