@@ -181,7 +181,7 @@ class _Narrow(SignEstimator):
 
 @frozen(slots=False, cache_hash=True)
 class SignEstNFN(_Wide):
-    """Answers 1 if α ≥ −ε and 0 if α < −2ε, with probability at least ¾. See `SignEstimator`.
+    """Answers 1 if α ≥ −ε and 0 if α < −2ε, with probability at least ¾.
 
     Args:
         prep: A state preparation, global phase included.
@@ -200,7 +200,7 @@ class SignEstNFN(_Wide):
 
 @frozen(slots=False, cache_hash=True)
 class SignEstNFP(_Narrow):
-    """Answers 0 if α ≤ −ε and 1 if α ≥ −ε/3, with probability at least ¾. See `SignEstimator`.
+    """Answers 0 if α ≤ −ε and 1 if α ≥ −ε/3, with probability at least ¾.
 
     Args:
         prep: A state preparation, global phase included.

@@ -42,7 +42,8 @@ class CanEnter(WiredBloq):
         sign: Tests whether the amplitude of `RedCost` is not negative.
 
     Registers:
-        index, flag, work: As in `SignEstimator`.
+        index: The candidate.
+        flag, work: As in `SignEstNFN`.
 
     References:
         Nannicini, arXiv:1910.10649, Alg. 5 and Prop. 5.

@@ -12,6 +12,7 @@ from qualtran.bloqs.block_encoding import BlockEncoding
 
 import bloqs
 from docs.reference.making.calls import CALLS
+from docs.reference.making.introductions import INTRODUCTIONS
 from docs.reference.making.pictures import PARTS, picture
 from docs.reference.making.signatures import signature
 
@@ -39,7 +40,10 @@ def prose(thing):
     for block in (inspect.getdoc(thing) or "").split("\n\n"):
         title, *lines = block.split("\n")
         if re.fullmatch(r"\w+:", title):
-            items = re.split(r"\n(?=    \S)", "\n".join(lines))
+            text = "\n".join(lines)
+            # Free text wraps with no further indent, so only a full stop can end an item.
+            is_one = title in ("Returns:", "Yields:")
+            items = [text] if is_one else re.split(r"(?<=\.)\n(?=    \S)", text)
             block = f"*{title}*\n\n" + "\n".join(f"- {' '.join(item.split())}" for item in items)
         paragraphs.append(block)
     return "\n\n".join(paragraphs)
@@ -51,7 +55,8 @@ def fenced(text, language="text"):
 
 def members(cls):
     """Its constructors first. Other members are listed if they are documented."""
-    names = [name for name in dir(cls) if name[0] != "_" and name not in _INHERITED]
+    ours = (vars(kind) for kind in cls.__mro__ if kind.__module__.startswith("bloqs."))
+    names = sorted({name for own in ours for name in own if name[0] != "_"} - _INHERITED)
     for name in sorted(names, key=lambda name: not inspect.ismethod(getattr(cls, name))):
         member, label = getattr(cls, name), f"{cls.__name__}.{name}"
         if isinstance(member, property | cached_property) and member.__doc__:
@@ -114,6 +119,7 @@ def reference():
         links = " · ".join(f"[{name}](#{name.lower()})" for name in names)
         head = [
             f"# {title}",
+            INTRODUCTIONS[page],
             "[Which bloq do I need, and how do I read this?](../reference.md)",
             links,
         ]
