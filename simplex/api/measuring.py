@@ -121,7 +121,7 @@ class _BasisOnBackend:
     """The result's basis on the result's backend."""
 
     def __init__(self, problem: Problem, result: Result, column: str | None) -> None:
-        self.form = form = standard_form(problem, result.settings.scale)
+        self.form = form = standard_form(problem, result.settings.scale, result.basis)
         basis = first_basis(form, result.basis)
         self.executor, self.failure = (
             Executor(result.settings, basis),

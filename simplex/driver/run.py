@@ -12,7 +12,7 @@ import bloqs.loading.loops  # noqa: F401
 from bloqs.counting.counts import Pricer
 from simplex.backends.backend import OutOfReachError
 from simplex.driver.method import Method, Step
-from simplex.driver.start import first_basis
+from simplex.driver.start import as_names, first_basis
 from simplex.driver.working_problem import WorkingProblem
 from simplex.execution.executor import Executor
 from simplex.model.problem import Problem
@@ -32,7 +32,8 @@ def run(
 ) -> Result:
     """Solve a checked problem from the basis `start`, and tell `on_pivot` of each pivot."""
     started = time.monotonic()
-    form = standard_form(problem, settings.scale)
+    start = None if start is None else as_names(start)
+    form = standard_form(problem, settings.scale, start)
     if settings.max_iterations is None:
         settings = replace(settings, max_iterations=1000 + 50 * sum(form.matrix.shape))
     # Threads only slow the small products of a pivot, and would let their number change a run.

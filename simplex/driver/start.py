@@ -111,14 +111,24 @@ def has_usable_kappa(form: StandardForm, columns: Indices, work: Work) -> bool:
     return bool(least * MAX_KAPPA > greatest)
 
 
-def _listed(form: StandardForm, names: Iterable[str]) -> list[str]:
-    """Each name once, unless they are no stored basis at all."""
+def as_names(names: Iterable[str]) -> list[str]:
+    """A stored basis as a list.
+
+    Raises:
+        InputError: It is no list of strings.
+    """
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError("basis must be a list of variable names")
     listed = list(names)
     for name in listed:
         if not isinstance(name, str):
             raise InputError(f"basis must be a list of variable names, but holds {name!r}")
+    return listed
+
+
+def _listed(form: StandardForm, names: Iterable[str]) -> list[str]:
+    """Each name once, unless they are no stored basis at all."""
+    listed = as_names(names)
     # The empty label is that of the row which stands in where a problem has none.
     labels = {*form.problem.row_names, *form.problem.column_names, ""}
     known = {*form.names, *form.problem.column_names}

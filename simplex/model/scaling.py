@@ -97,7 +97,12 @@ class Scaling(NamedTuple):
 
 
 def scaling(
-    matrix: sp.csc_array, rhs: Vector, cost: Vector, equal: NDArray[np.bool_], bound_rows: Any
+    matrix: sp.csc_array,
+    rhs: Vector,
+    cost: Vector,
+    equal: NDArray[np.bool_],
+    bound_rows: Any,
+    of_bounds: NDArray[np.bool_],
 ) -> Scaling:
     """Scale a problem by the data that the circuits will see, so that the rest has no effect.
 
@@ -105,11 +110,13 @@ def scaling(
         matrix, rhs, cost: Of min cᵀx, Ax ≤ b, x ≥ 0.
         equal: Marks the rows that are equations.
         bound_rows: For each column, the row that is its upper bound, or −1.
+        of_bounds: Marks those rows, and the bounds of split variables, which have two entries.
     """
     bounded = bound_rows >= 0
     bounds = np.where(bounded, rhs[bound_rows], np.inf)
     bounds[bounds == 0] = np.inf
     general = ~np.isin(np.arange(len(rhs)), bound_rows)
+    of_split = of_bounds & general
     must_be_met = (equal & (rhs != 0)) | (rhs < 0)
 
     def fitted_to(rows: Any, columns: Any) -> tuple[Vector, Vector, float]:
@@ -125,12 +132,14 @@ def scaling(
         across[~columns] = np.exp2(-np.round(tops[~columns]))
         tops = largest(i, sizes + np.log2(across[j]), len(rhs))
         up[~rows] = np.exp2(-np.round(tops[~rows]))
-        return up, across, size_of_x((rhs * up)[rows], must_be_met[rows], bounds / across)
+        heights, limits = rhs * up, rows & ~of_split
+        all_bounds = np.append(bounds / across, heights[of_split & (rhs > 0)])
+        return up, across, size_of_x(heights[limits], must_be_met[limits], all_bounds)
 
-    up, across, size = fitted_to(general, np.ones(len(cost), dtype=bool))
+    up, across, size = fitted_to(general & ~of_split, np.ones(len(cost), dtype=bool))
     far = general & ~must_be_met & (rhs * up > FAR * size)
     dear = dear_columns(cost * across)
-    if far.any() or dear.any():
+    if (far != of_split).any() or dear.any():
         up, across, size = fitted_to(general & ~far, ~dear)
     return Scaling(up, across, far, dear, size)
 

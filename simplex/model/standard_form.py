@@ -1,5 +1,6 @@
 """The problem as min cᵀx, Ax = b, x ≥ 0, and the way back to the user's variables."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from simplex.model.far_data import FAR
+from simplex.model.origins import FARTHEST_ORIGIN, change_of_variables, may_be_split, split_in
 from simplex.model.problem import Problem, Vector
 from simplex.model.rounding import LAST_PLACES, ROUNDING, RowSizes, rounding_of, stray_entries
 from simplex.model.scaling import Scaling, scaling
@@ -15,9 +17,6 @@ from simplex.support.errors import InputError
 
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-
-_FAR = 1e6
-"""A variable is not measured from a bound this far from zero, which would cost it its digits."""
 
 _LARGEST = 1e100
 
@@ -79,9 +78,26 @@ class StandardForm:
         return np.arange(n - m, n)
 
 
-def standard_form(problem: Problem, scale: bool = True) -> StandardForm:
-    """Shift, flip or split each variable, and give each remaining limit a row with a slack."""
-    origin, variables, names = _variables(problem)
+def standard_form(
+    problem: Problem, scale: bool = True, basis: Iterable[str] | None = None
+) -> StandardForm:
+    """Shift, flip or split each variable, and give each remaining limit a row with a slack.
+
+    A variable with zero inside its range is split if all its bounds are far. Given a stored
+    `basis`, it is split if it was there, so that the names mean what they did.
+    """
+    split = may_be_split(problem)
+    if split.any() and basis is not None:
+        split &= split_in(basis, problem)
+    elif split.any():
+        trial = _with_split_variables(problem, scale, split)
+        of_bounds = abs(trial.to_rows).sum(axis=0) == 0
+        split &= abs(trial.rows).T @ (of_bounds & ~trial.far_rows) == 0
+    return _with_split_variables(problem, scale, split)
+
+
+def _with_split_variables(problem: Problem, scale: bool, split: Mask) -> StandardForm:
+    origin, variables, names = change_of_variables(problem, split)
     n = len(origin)
 
     # A bound that the change of variables does not enforce is a row like any other.
@@ -127,7 +143,7 @@ def standard_form(problem: Problem, scale: bool = True) -> StandardForm:
     of_bounds = np.pad(source >= len(problem.row_names), (0, m - len(source))) & ~equations
     bound_rows = _bound_rows(matrix, of_bounds & (rhs > 0))
     clean = limit_sizes.without_noise(rhs), cost_sizes.without_noise(cost)
-    natural = scaling(matrix, *clean, equations, bound_rows)
+    natural = scaling(matrix, *clean, equations, bound_rows, of_bounds & (rhs > 0))
     bound_rows, far_rows = _with_a_row_for_each_column(matrix, bound_rows, natural, rhs)
     yields = (source < len(problem.row_names)) | (lower > upper)[source]
     up, across = natural[:2] if scale else (np.ones(m), np.ones(len(cost)))
@@ -189,27 +205,6 @@ def _with_a_row_for_each_column(
     return np.where(empty, -1, bound_rows), far_rows
 
 
-def _variables(problem: Problem) -> tuple[Vector, sp.coo_array, list[str]]:
-    """Each variable as the point of its range nearest zero or a bound, plus or minus new ones."""
-    lower, upper = problem.lower, problem.upper
-    nearer = np.where(np.abs(lower) <= np.abs(upper), lower, upper)
-    origin = np.where((np.abs(nearer) > _FAR) & (lower < 0) & (upper > 0), 0, nearer)
-    crossed = lower > upper
-    rising, falling = (
-        np.flatnonzero((upper > origin) | crossed),
-        np.flatnonzero((lower < origin) | crossed),
-    )
-    owners = np.concatenate([rising, falling])
-    signs = np.repeat([1.0, -1.0], [len(rising), len(falling)])
-    variables = sp.coo_array(
-        (signs, (owners, np.arange(len(owners)))), shape=(len(lower), len(owners))
-    )
-    names = [problem.column_names[j] for j in rising]
-    split = set(rising)
-    names += [f"{'-' if j in split else ''}{problem.column_names[j]}" for j in falling]
-    return origin, variables, names
-
-
 def _limit_rounding(rows: sp.csr_array, limits: Vector, origin: Vector, fixed: Mask) -> Vector:
     """How far each limit may be off, with the rounding of the bounds that shift it.
 
@@ -231,7 +226,7 @@ def _shifted(
     A difference that is only round-off is zero, with no error.
     """
     rhs, errors = limits - rows @ origin, np.zeros(len(limits))
-    harmless = LAST_PLACES * np.minimum(sizes, _FAR)
+    harmless = LAST_PLACES * np.minimum(sizes, FARTHEST_ORIGIN)
     noise = np.minimum(LAST_PLACES * sizes, np.maximum(harmless, rounding))
     moved = np.flatnonzero(origin)
     shifts = rows[:, moved]
@@ -240,7 +235,7 @@ def _shifted(
         span = slice(*shifts.indptr[i : i + 2])
         terms = zip(shifts.data[span], origin[moved[shifts.indices[span]]], strict=True)
         exact = Fraction(limits[i]) - sum(Fraction(a) * Fraction(x) for a, x in terms)
-        if sizes[i] > _FAR:
+        if sizes[i] > FARTHEST_ORIGIN:
             rhs[i] = float(exact)
         if abs(rhs[i]) <= noise[i]:
             rhs[i] = 0

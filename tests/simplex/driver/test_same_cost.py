@@ -160,3 +160,44 @@ def test_of_several_small_pivots_the_largest_is_made(shares, stalled, tried, tak
     (pivot,) = simplex.solve(problem, backend="exact", max_iterations=1).pivots
     assert len(set(entering)) == len(entering) == tried
     assert pivot.entering == f"x{entering[taken]}"
+
+
+def with_a_box_around_zero(problem, lower, upper):
+    """Each variable that is positive at the optimum gets these bounds, which keeps the optimum."""
+    inside = highs_solution(problem).x > 0
+    return replace(problem, lower=np.where(inside, lower, 0), upper=np.where(inside, upper, np.inf))
+
+
+@every
+@pytest.mark.parametrize("box", [(-1e4, 1e4), (-1e6, np.inf), (-np.inf, 1e5), (-1e9, 1e9)], ids=str)
+def test_far_bounds_around_zero_cost_what_free_variables_do(box, construction):
+    problem = sparse_problem(12, seed=1)
+    free, boxed = (
+        simplex.solve(with_a_box_around_zero(problem, *bounds), construction=construction)
+        for bounds in ((-np.inf, np.inf), box)
+    )
+    assert boxed.objective == pytest.approx(highs_solution(problem).objective)
+    assert boxed.pivots == free.pivots and boxed.cost == free.cost
+
+
+@pytest.mark.parametrize("name", ["y", "y'", "lower(x)", "-x"])
+@pytest.mark.parametrize("cost", [1, -1], ids=["at the far bound", "inside"])
+def test_a_basis_restarts_whether_or_not_its_far_bound_was_the_origin(cost, name):
+    problem = simplex.Problem.from_arrays(
+        [cost, -1], [[1, 1], [0, 1]], row_upper=[1, 2], lower=[-1e5, 0], column_names=["x", name]
+    )
+    split = simplex.solve(problem)
+    # Releases up to 0.2.0 measured x from its lower bound, which then had no row.
+    shifted = [name, f"slack({problem.row_names[0]})" if cost > 0 else "x"]
+    assert len(split.basis) == 3
+    for basis in split.basis, shifted:
+        again = simplex.solve(problem, basis=iter(basis), backend="exact")
+        assert (again.iterations, again.warnings) == (0, [])
+        assert again.objective == pytest.approx(split.objective)
+        measured = simplex.measure_objective(problem, again, error=0.1).value
+        assert measured == pytest.approx(split.objective, abs=0.1)
+
+
+def test_a_bound_around_zero_that_is_near_stays_the_origin():
+    problem = simplex.Problem.from_arrays([1, 1], [[1, 1]], row_upper=1, lower=[-3, -1e5])
+    assert standard_form(problem).origin.tolist() == [-3, 0]
