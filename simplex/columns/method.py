@@ -73,7 +73,7 @@ class ColumnMethod(Method):
         # A pinned variable never comes back, so it leaves with progress, though with no step.
         stalled = leaving.stalled and not iteration.vertex.pinned[row]
         self.pivots.append(pivot)
-        self._phases.pivoted(row, stalled and iteration.perturbs_stalls)
+        self._phases.pivoted(row, stalled and self._perturbs_stalls(iteration))
         steering.pivoted(stalled)
         self._on_pivot(Step(pivot, iteration, leaving, master))
         return True

@@ -153,6 +153,11 @@ class Method:
         caution = construction_of(self._settings).stall_caution if trial.leaving.stalled else 1
         return trial.leaving.pivot_share / (caution * _SOUND_PIVOT)
 
+    def _perturbs_stalls(self, iteration: Iteration[Any, Any]) -> bool:
+        """With a given δ a long path has no checks that could perturb it, so a stall must."""
+        steering = self._steering
+        return iteration.perturbs_stalls or (steering.is_long and not steering.chooses_delta)
+
     def _moving_variable(self, column: int) -> int:
         """The column of a claimed ray, as the judge numbers it."""
         return self._problem.moving_variable(column)
@@ -220,7 +225,7 @@ class Method:
             # A pinned variable never comes back, so it leaves with progress, though with no step.
             stalled = stalled and not iteration.vertex.pinned[leaving.row]
         self.pivots.append(pivot)
-        phases.pivoted(variable, leaving, stalled and iteration.perturbs_stalls)
+        phases.pivoted(variable, leaving, stalled and self._perturbs_stalls(iteration))
         self._steering.pivoted(stalled)
         self._on_pivot(Step(pivot, iteration, leaving, problem))
         return True

@@ -87,6 +87,23 @@ def test_a_degenerate_path_is_perturbed_and_still_ends_at_the_true_optimum(
     assert max(result.residuals.values()) < 1e-9
 
 
+@pytest.mark.parametrize("is_long", [False, True])
+def test_with_a_given_delta_paper_perturbs_a_stall_only_on_a_long_path(is_long, monkeypatch):
+    perturb, sizes = phases.Phases._perturb, []
+
+    def record(self, size):
+        sizes.append(size)
+        perturb(self, size)
+
+    monkeypatch.setattr(phases.Phases, "_perturb", record)
+    monkeypatch.setattr(steering, "_LONG", -100 if is_long else 3000)
+    monkeypatch.setitem(CONSTRUCTIONS, "paper", replace(CONSTRUCTIONS["paper"], stall_patience=2))
+    problem, best = assignment(8)
+    result = simplex.solve(problem, pricing="random", epsilon=1e-7, delta=1e-7, t=100)
+    assert result.objective == pytest.approx(best, rel=1e-9)
+    assert (CONSTRUCTIONS["paper"].stall_perturbation in sizes) == is_long
+
+
 @pytest.mark.parametrize(("construction", "zero_steps"), [("paper", 491), ("tuned", 376)])
 def test_only_the_steps_since_the_last_check_tell_whether_a_path_is_degenerate(
     construction, zero_steps
