@@ -31,7 +31,7 @@ class SingleVote(MedianVote):
 
     @cached_property
     def widths(self) -> dict[str, Size]:
-        return widths_of(self.oracle) if self.votes == 1 else MedianVote.widths.func(self)
+        return widths_of(self.oracle) if self.votes == 1 else super().widths
 
     def wire(self, c: Circuit, value: Wires, work: Wires, **addresses: Wires) -> None:
         if self.votes == 1:
