@@ -27,6 +27,12 @@ _SOUND_PIVOT, _MOST_TRIALS = 0.01, 4
 A small pivot raises κ, and so the cost of all that follows. Tuned on the Netlib problems.
 """
 
+_CAUTIOUS_ROWS = 250
+"""Beyond so many rows the caution about steps of zero falls as 1/m, as the first δ of `paper` does.
+
+The entries of a longer column are smaller shares of it, so most trials would find nothing better.
+"""
+
 
 class Trial(NamedTuple):
     """A column that pricing has found at the tolerance `epsilon`, with its ratio test.
@@ -151,6 +157,7 @@ class Method:
         if trial.leaving is None:
             return np.inf
         caution = construction_of(self._settings).stall_caution if trial.leaving.stalled else 1
+        caution = max(1, caution * min(1, _CAUTIOUS_ROWS / len(self._problem.rhs)))
         return trial.leaving.pivot_share / (caution * _SOUND_PIVOT)
 
     def _perturbs_stalls(self, iteration: Iteration[Any, Any]) -> bool:

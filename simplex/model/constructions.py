@@ -33,7 +33,7 @@ class Construction:
         stall_perturbation: The relative size of that perturbation. It must be large enough for
             the ratio test to see.
         stall_caution: A step of zero gains nothing, so its pivot must be this many times larger
-            than another's to count as sound.
+            than another's to count as sound. The driver lowers it on large problems.
         degenerate_share: A long path is perturbed if this share of the steps between two checks is
             measured as zero. With `None`, a long path is neither checked nor perturbed.
         searches: Whether its subroutines are searches, which can split the columns and stop early.
