@@ -56,6 +56,7 @@ def test_every_public_bloq_has_a_case_or_an_excuse():
 
 
 @pytest.mark.parametrize("name", QUICK + [pytest.param(n, marks=pytest.mark.slow) for n in DEAR])
+@pytest.mark.slow
 def test_with_every_argument_a_symbol(name):
     copy = pickle.loads(pickle.dumps(formula(name)))
     assert copy == formula(name)

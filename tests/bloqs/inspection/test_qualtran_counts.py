@@ -44,6 +44,7 @@ def explained(bloq):
 
 
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if name.endswith("large")])
+@pytest.mark.slow
 def test_large_examples_have_the_same_counts_in_qualtran(name):
     bloq = EXAMPLES[name].make()
     ours, theirs = bloqs.cost(bloq), get_cost_value(bloq, QECGatesCost(), SHARED)

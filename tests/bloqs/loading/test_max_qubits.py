@@ -69,6 +69,7 @@ def vector(seed, length, nonzeros, phases=False):
 @pytest.mark.parametrize(
     "case", [(256, 256), (100, 90, True), (2**12, 60), (2**11, 64, True)], ids=str
 )
+@pytest.mark.slow
 def test_a_state_with_max_qubits(case):
     values = vector(0, *case)
     prep = bloqs.StatePrepTree.from_vector(values, 1e-3, max_qubits=90)

@@ -45,6 +45,7 @@ def test_a_generated_path():
 
 @needs_netlib
 @pytest.mark.parametrize("name", ["kb2", "share2b", "israel"])
+@pytest.mark.slow
 def test_netlib_paths(name):
     follow(simplex.read(netlib_file(name)))
 

@@ -61,6 +61,7 @@ RATIO_CASES = {
 
 
 @pytest.mark.parametrize("case", RATIO_CASES)
+@pytest.mark.slow
 def test_ratio_test(case):
     instance = RATIO_CASES[case]()
     data = instance.subroutines(EPS, backend="cirq").ratio_data

@@ -74,6 +74,7 @@ def test_the_circuits_solve_afiro():
     assert result.objective == pytest.approx(small_optima()["afiro"], rel=1e-9)
 
 
+@pytest.mark.slow
 def test_every_command_takes_it(tmp_path, capsys):
     def run(*arguments):
         assert main([*map(str, arguments), "--construction", "readout"]) == 0

@@ -40,6 +40,7 @@ def test_tuned_goes_over_to_minimum_finding_and_pays_for_it():
 
 @pytest.mark.parametrize("settings", [{}, {"memory": "qram", "split": 2}], ids=str)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_sure_subroutines_reach_every_kind_of_verdict(kind, settings, monkeypatch):
     monkeypatch.setattr(steering, "_LONG", -100)
     for seed in range(3):

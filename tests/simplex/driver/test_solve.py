@@ -82,6 +82,7 @@ CASES = {
 
 @every_method
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_known_answers_with_their_proofs(name, method):
     problem, expected = CASES[name]
     result = simplex.solve(problem, **method)
@@ -94,6 +95,7 @@ def test_known_answers_with_their_proofs(name, method):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_random_problems_against_highs(kind):
     for seed in range(2 * len(METHODS)):
         result, wrong = compare(kind, seed, **METHODS[seed % len(METHODS)])

@@ -29,6 +29,7 @@ def read_table(folder):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_bad_file_costs_only_its_own_run_and_a_rerun_skips_what_is_done(tmp_path, capsys):
     good, bad, late = tmp_path / "=cmd$1$.lp", tmp_path / "bad.mps", tmp_path / "late.lp"
     shutil.copy(FILES[0], good)
@@ -68,6 +69,7 @@ def test_a_bad_file_costs_only_its_own_run_and_a_rerun_skips_what_is_done(tmp_pa
     ] * 2
 
 
+@pytest.mark.slow
 def test_a_dead_local_worker_costs_only_its_own_run(tmp_path):
     others = set(multiprocessing.active_children())
 
