@@ -195,7 +195,7 @@ class CuttingStockColumns(WiredBloq):
         Raises:
             ValueError: `index` does not fit the register.
         """
-        return unpacked(index, self._fields)
+        return unpacked(index, [2**bits for bits in self._fields])
 
     def index_of(self, pattern: Iterable[int]) -> int:
         """Writes an index.
@@ -209,7 +209,7 @@ class CuttingStockColumns(WiredBloq):
         Raises:
             ValueError: A count does not fit its field, or there are too few or too many.
         """
-        return packed(pattern, self._fields)
+        return packed(pattern, [2**bits for bits in self._fields])
 
 
 def example_oracle() -> ColumnOracle:

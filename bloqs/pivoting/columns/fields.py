@@ -1,8 +1,10 @@
-"""An index that is made of several numbers side by side, the first in its highest bits."""
+"""An index that is made of several numbers side by side, the first the most significant."""
 
+import math
 import numbers
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
+from operator import mul
 
 from bloqs.core.circuit import Wires
 
@@ -13,29 +15,20 @@ def split(wires: Wires, widths: Sequence[int]) -> list[Wires]:
     return [wires[end - width : end] for end, width in zip(ends, widths, strict=True)]
 
 
-def unpacked(index: int, widths: Sequence[int]) -> tuple[int, ...]:
-    """The number in each field.
+def unpacked(index: int, bases: Sequence[int]) -> tuple[int, ...]:
+    """The digits of `index`, each in its own base.
 
     Raises:
-        ValueError: `index` does not fit the fields.
+        ValueError: `index` does not fit the bases.
     """
-    total = sum(widths)
-    if not isinstance(index, numbers.Integral) or not 0 <= int(index) < 2**total:
-        raise ValueError(f"an index must be a whole number of at most {total} bits, got {index!r}")
-    ends = zip(accumulate(widths), widths, strict=True)
-    return tuple((int(index) >> total - end) % 2**width for end, width in ends)
+    size = math.prod(bases)
+    if not isinstance(index, numbers.Integral) or not 0 <= int(index) < size:
+        raise ValueError(f"an index must be a whole number below {size}, got {index!r}")
+    places = (size // leading for leading in accumulate(bases, mul))
+    return tuple(int(index) // place % base for place, base in zip(places, bases, strict=True))
 
 
-def packed(pattern: Iterable[int], widths: Sequence[int]) -> int:
-    """The index whose fields hold `pattern`.
-
-    Raises:
-        ValueError: `pattern` does not fit the fields.
-    """
-    return in_mixed_radix(pattern, [2**width for width in widths])
-
-
-def in_mixed_radix(pattern: Iterable[int], bases: Sequence[int]) -> int:
+def packed(pattern: Iterable[int], bases: Sequence[int]) -> int:
     """The number whose digits are `pattern`, each in its own base.
 
     Raises:

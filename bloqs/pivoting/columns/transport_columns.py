@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import combinations
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from bloqs.loading.lookups.lookup import Lookup, Table
 from bloqs.numerics.maths import Size, check_size, register_bits
 from bloqs.pivoting.columns.column_oracle import ColumnOracle
 from bloqs.pivoting.columns.digits import digits
-from bloqs.pivoting.columns.fields import in_mixed_radix, split
+from bloqs.pivoting.columns.fields import packed, split, unpacked
 from bloqs.pivoting.columns.planes import Words
 from bloqs.pivoting.columns.registers import MOST_WORD_BITS, WordFormat
 
@@ -228,10 +227,7 @@ class TransportColumns(WiredBloq):
         Raises:
             ValueError: `index` names no column.
         """
-        if not isinstance(index, Integral) or not 0 <= int(index) < self.count:
-            raise ValueError(f"an index must be a whole number below {self.count}, got {index!r}")
-        places = reversed(range(self.marginals))
-        return tuple(int(index) // self.sites**place % self.sites for place in places)
+        return unpacked(index, [self.sites] * self.marginals)
 
     def index_of(self, pattern: Iterable[int]) -> int:
         """Writes an index.
@@ -245,7 +241,7 @@ class TransportColumns(WiredBloq):
         Raises:
             ValueError: A site does not exist, or there are too few or too many.
         """
-        return in_mixed_radix(pattern, [self.sites] * self.marginals)
+        return packed(pattern, [self.sites] * self.marginals)
 
 
 @example
