@@ -92,7 +92,10 @@ def standard_form(
     elif split.any():
         trial = _with_split_variables(problem, scale, split)
         of_bounds = abs(trial.to_rows).sum(axis=0) == 0
-        split &= abs(trial.rows).T @ (of_bounds & ~trial.far_rows) == 0
+        has_near_bound = split & (abs(trial.rows).T @ (of_bounds & ~trial.far_rows) > 0)
+        if not has_near_bound.any():
+            return trial
+        split &= ~has_near_bound
     return _with_split_variables(problem, scale, split)
 
 
